@@ -1,0 +1,1 @@
+//! Benchmarks, problem generators and the comparison with other solvers.

@@ -1,0 +1,3 @@
+//! Find every solution of constraints over the reals, and prove it.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A constraint logic language over real intervals.

@@ -1,0 +1,1 @@
+//! Readers for Minibex, RealPaver, Matrix Market and CSV.

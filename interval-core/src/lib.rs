@@ -1,0 +1,1 @@
+//! Interval arithmetic with exact decimal input, reverse operations and SIMD kernels.

@@ -1,0 +1,1 @@
+//! Verified batch and incremental solving of interval linear systems.

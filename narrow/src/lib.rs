@@ -1,0 +1,1 @@
+//! Expressions, models and contractors for constraints over the reals.

@@ -1,0 +1,1 @@
+//! Parallel branch-and-prune and branch-and-bound with proofs.
