@@ -1,1 +1,8 @@
 //! Expressions, models and contractors for constraints over the reals.
+
+mod expr;
+mod model;
+
+pub use expr::{Binary, Expr, Number, Op, Unary};
+pub use model::{Constraint, Model, Relation, Sense, Variable};
+pub use surebox_interval_core::{Interval, IntervalBox};

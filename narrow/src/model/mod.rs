@@ -1,0 +1,171 @@
+//! A problem as its author states it: variables, constraints and perhaps an objective.
+
+mod constraint;
+
+use surebox_interval_core::{Interval, IntervalBox};
+
+pub use constraint::{Constraint, Relation};
+
+use crate::Expr;
+
+/// A variable of a [`Model`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variable {
+    name: String,
+    domain: Interval,
+    /// The doubles that certainly lie within the declared bounds.
+    inner: Interval,
+    integer: bool,
+    tolerance: Option<f64>,
+}
+
+impl Variable {
+    /// A real variable that ranges over exactly `domain`.
+    pub fn new(name: impl Into<String>, domain: Interval) -> Self {
+        Self {
+            name: name.into(),
+            domain,
+            inner: domain,
+            integer: false,
+            tolerance: None,
+        }
+    }
+
+    /// A real variable whose bounds are not doubles, given by an enclosure of each; `None` is no
+    /// bound. No proof then counts a point between a bound and its rounding as a solution.
+    pub fn between(name: impl Into<String>, low: Option<Interval>, high: Option<Interval>) -> Self {
+        let (outer_lo, inner_lo) = low.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
+        let (inner_hi, outer_hi) = high.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
+        let inner = Interval::new(inner_lo, inner_hi);
+        Self {
+            inner,
+            ..Self::new(name, Interval::new(outer_lo, outer_hi))
+        }
+    }
+
+    /// Restricts the variable to integers.
+    pub fn integer(self) -> Self {
+        Self {
+            integer: true,
+            ..self
+        }
+    }
+
+    /// Sets the width below which this variable is not split, in place of the solver's default.
+    pub fn with_tolerance(self, width: f64) -> Self {
+        Self {
+            tolerance: Some(width),
+            ..self
+        }
+    }
+
+    /// The name used in reports.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// An interval that holds every value allowed.
+    pub fn domain(&self) -> Interval {
+        self.domain
+    }
+
+    /// An interval in which every value is certainly within the bounds.
+    pub fn inner_domain(&self) -> Interval {
+        self.inner
+    }
+
+    /// Whether the variable was declared as an integer.
+    pub fn is_integer(&self) -> bool {
+        self.integer
+    }
+
+    /// The width set by [`with_tolerance`](Self::with_tolerance).
+    pub fn tolerance(&self) -> Option<f64> {
+        self.tolerance
+    }
+}
+
+/// Whether the objective is to be small or large.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    /// As small as possible.
+    Minimize,
+    /// As large as possible.
+    Maximize,
+}
+
+/// Variables, constraints on them, and an optional objective.
+///
+/// ```
+/// use surebox_narrow::{Interval, Model};
+///
+/// let mut model = Model::new();
+/// let x = model.variable("x", Interval::new(-2.0, 2.0));
+/// let y = model.variable("y", Interval::ENTIRE);
+/// model.require(y.equals(x.powi(2)));
+/// model.require((x.powi(2) + y.powi(2)).equals(1));
+/// assert_eq!(model.constraints().len(), 2);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    variables: Vec<Variable>,
+    constraints: Vec<Constraint>,
+    objective: Option<(Sense, Expr)>,
+}
+
+impl Model {
+    /// A model with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Declares a real variable.
+    pub fn variable(&mut self, name: impl Into<String>, domain: Interval) -> Expr {
+        self.declare(Variable::new(name, domain))
+    }
+
+    /// Declares a variable of any kind. Variables are indexed in the order declared.
+    pub fn declare(&mut self, variable: Variable) -> Expr {
+        self.variables.push(variable);
+        Expr::variable(self.variables.len() - 1)
+    }
+
+    /// Adds a constraint. A conjunction is added part by part.
+    pub fn require(&mut self, constraint: Constraint) {
+        match constraint {
+            Constraint::All(parts) => parts.into_iter().for_each(|part| self.require(part)),
+            Constraint::Any(mut parts) if parts.len() == 1 => self.require(parts.remove(0)),
+            other => self.constraints.push(other),
+        }
+    }
+
+    /// Sets the objective, to be made as small as possible.
+    pub fn minimize(&mut self, objective: impl Into<Expr>) {
+        self.objective = Some((Sense::Minimize, objective.into()));
+    }
+
+    /// Sets the objective, to be made as large as possible.
+    pub fn maximize(&mut self, objective: impl Into<Expr>) {
+        self.objective = Some((Sense::Maximize, objective.into()));
+    }
+
+    /// The variables, in the order declared.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The constraints, in the order added.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// The objective, if one was set.
+    pub fn objective(&self) -> Option<(Sense, &Expr)> {
+        self.objective.as_ref().map(|(sense, expr)| (*sense, expr))
+    }
+
+    /// The box of the variables' domains.
+    pub fn domains(&self) -> IntervalBox {
+        self.variables.iter().map(Variable::domain).collect()
+    }
+}
