@@ -88,3 +88,11 @@ impl<D: Domain> Contractor<D> for Box<dyn Contractor<D>> {
         (**self).is_entailed(domains)
     }
 }
+
+/// Sorts variables and drops the repeats.
+pub(crate) fn distinct(variables: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut variables: Vec<usize> = variables.into_iter().collect();
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}

@@ -1,6 +1,18 @@
 //! Values ordered by information, and the built-in instances.
 
+mod bitset;
+mod boolean;
+mod integer;
+mod mixed;
+#[cfg(feature = "interval")]
+mod real;
+
 use std::fmt::Debug;
+
+pub use bitset::{BitSet, OutOfRange};
+pub use boolean::Boolean;
+pub use integer::IntRange;
+pub use mixed::Mixed;
 
 /// What is known about one variable: a set of candidates, which shrinks as information grows.
 ///
@@ -35,6 +47,27 @@ pub trait Domain: Clone + PartialEq + Debug + Send + Sync + 'static {
     /// ratio. By default every change matters, which suits domains that cannot creep.
     fn progress(&self, _narrowed: &Self) -> f64 {
         1.0
+    }
+
+    /// A domain that includes every candidate found in at least `required` of `domains`, or `None`
+    /// when there is provably no such candidate. `required` is at least 1.
+    ///
+    /// The default uses `meet` and `hull` alone. It is exact when they distribute, as for sets.
+    fn shared_by(domains: &[Self], required: usize) -> Option<Self> {
+        // `at_least[k]` covers the candidates found in more than `k` of the domains so far.
+        let mut at_least: Vec<Option<Self>> = vec![None; required];
+        for domain in domains.iter().filter(|domain| !domain.is_inconsistent()) {
+            for k in (0..required).rev() {
+                let promoted = match k.checked_sub(1) {
+                    Some(fewer) => at_least[fewer].as_ref().map(|shared| shared.meet(domain)),
+                    None => Some(domain.clone()),
+                };
+                if let Some(promoted) = promoted.filter(|shared| !shared.is_inconsistent()) {
+                    widen(&mut at_least[k], &promoted);
+                }
+            }
+        }
+        at_least.pop().flatten()
     }
 }
 
@@ -78,4 +111,30 @@ pub trait Discrete: Domain {
             self.first_from(previous.checked_add(1)?)
         })
     }
+}
+
+/// Extends a running hull, which is `None` while it holds nothing.
+pub(crate) fn widen<D: Domain>(hull: &mut Option<D>, domain: &D) {
+    *hull = Some(
+        hull.as_ref()
+            .map_or_else(|| domain.clone(), |hull| hull.hull(domain)),
+    );
+}
+
+fn bits_of_count(count: u64) -> f64 {
+    (count.max(1) as f64).log2()
+}
+
+/// [`Domain::shared_by`] for ranges. The least shared candidate is one of the lower bounds, and
+/// the greatest one of the upper bounds.
+fn shared_bounds<T: PartialOrd + Copy>(
+    ranges: impl Iterator<Item = (T, T)> + Clone,
+    required: usize,
+) -> Option<(T, T)> {
+    let is_shared =
+        |x: &T| ranges.clone().filter(|(lo, hi)| lo <= x && x <= hi).count() >= required;
+    let lows = ranges.clone().map(|(lo, _)| lo).filter(is_shared);
+    let highs = ranges.clone().map(|(_, hi)| hi).filter(is_shared);
+    lows.reduce(|a, b| if a < b { a } else { b })
+        .zip(highs.reduce(|a, b| if a > b { a } else { b }))
 }

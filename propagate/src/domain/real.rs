@@ -48,6 +48,14 @@ impl Domain for Interval {
             relative_move(self.lo(), narrowed.lo()).max(relative_move(self.hi(), narrowed.hi()))
         }
     }
+
+    fn shared_by(domains: &[Self], required: usize) -> Option<Self> {
+        let ranges = domains
+            .iter()
+            .filter(|x| !x.is_empty())
+            .map(|x| (x.lo(), x.hi()));
+        super::shared_bounds(ranges, required).map(|(lo, hi)| Interval::new(lo, hi))
+    }
 }
 
 fn relative_move(from: f64, to: f64) -> f64 {
