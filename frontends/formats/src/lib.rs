@@ -1,1 +1,26 @@
-//! Readers for Minibex, RealPaver, Matrix Market and CSV.
+//! Readers for models (Minibex and RealPaver) and matrices (Matrix Market and CSV).
+//!
+//! Each reader takes a file's bytes in any common encoding, reads every decimal as its exact value,
+//! and either understands the whole file or returns an [`Error`] that names the place and the cause.
+//!
+//! ```
+//! use surebox_formats::read_model;
+//!
+//! let text = "variables x in [0, 2]; constraints x^2 = 2; end";
+//! let model = read_model("root.mbx", text.as_bytes(), None)?.model;
+//! assert_eq!(model.variables()[0].name(), "x");
+//!
+//! let text = "variables speed; constraints 2*sped = 1; end";
+//! let error = read_model("car.mbx", text.as_bytes(), None).unwrap_err();
+//! assert_eq!(error.to_string(), "car.mbx:1:32: unknown name `sped`; did you mean `speed`?");
+//! # Ok::<(), surebox_formats::Error>(())
+//! ```
+
+mod decode;
+mod error;
+pub mod limits;
+mod model;
+
+pub use decode::decode;
+pub use error::{Error, Warning};
+pub use model::{Evaluated, Language, Loaded, eval_constant, read_model};

@@ -1,0 +1,347 @@
+//! Expressions, with the precedence of mathematics.
+
+use surebox_narrow::{Expr, Interval};
+
+use super::Language;
+use super::array::Value;
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::scalar::Scalar;
+use super::scope::Symbol;
+use crate::error::{Fault, Parsed};
+
+/// The literals that are remembered; past this, a table would cost more than it saves.
+const MAX_LITERALS: usize = 1 << 14;
+
+/// The first and last index chosen along one axis; `None` is all of them.
+type Selection = Option<(i64, i64)>;
+
+impl<'a> Parser<'a> {
+    pub(super) fn expression(&mut self) -> Parsed<Value> {
+        let start = self.peek().start;
+        let first = self.product()?;
+        if !matches!(self.peek().kind, Kind::Plus | Kind::Minus) {
+            return Ok(first);
+        }
+        let mut terms = Vec::with_capacity(4);
+        terms.push(first);
+        while let kind @ (Kind::Plus | Kind::Minus) = self.peek().kind {
+            let sign = self.advance().start;
+            let term = self.product()?;
+            terms.push(self.negate_if(kind == Kind::Minus, sign, term)?);
+            self.check_length(sign, terms.len())?;
+        }
+        self.compute(start, |budget| Value::sum(&terms, budget))
+    }
+
+    pub(super) fn scalar(&mut self) -> Parsed<Scalar> {
+        let start = self.peek().start;
+        match self.expression()? {
+            Value::Scalar(scalar) => Ok(scalar),
+            array => self.compute(start, |_| array.scalar().cloned()),
+        }
+    }
+
+    pub(super) fn real(&mut self) -> Parsed<Expr> {
+        let start = self.peek().start;
+        let scalar = self.scalar()?;
+        self.compute(start, |budget| scalar.expr(budget))
+    }
+
+    pub(super) fn integer(&mut self) -> Parsed<i64> {
+        let start = self.peek().start;
+        let value = self.scalar()?.as_integer();
+        value.ok_or_else(|| self.fault(start, "expected a constant integer"))
+    }
+
+    /// An expression in which no variable occurs, and which is defined.
+    pub(super) fn constant(&mut self) -> Parsed<Value> {
+        let start = self.peek().start;
+        let value = self.expression()?;
+        self.compute(start, |budget| {
+            budget.work(value.entries().len())?;
+            value.entries().iter().try_for_each(Scalar::check_constant)
+        })?;
+        Ok(value)
+    }
+
+    fn negate_if(&mut self, negative: bool, start: usize, value: Value) -> Parsed<Value> {
+        if !negative {
+            return Ok(value);
+        }
+        self.compute(start, |budget| value.map(budget, Scalar::neg))
+    }
+
+    fn product(&mut self) -> Parsed<Value> {
+        let start = self.peek().start;
+        let mut value = self.power()?;
+        while let kind @ (Kind::Times | Kind::Divide) = self.peek().kind {
+            self.advance();
+            let other = self.power()?;
+            value = self.compute(start, |budget| match kind {
+                Kind::Times => value.mul(&other, budget),
+                _ => value.map(budget, |x, budget| {
+                    x.combine(other.scalar()?, budget, |a, b| a / b)
+                }),
+            })?;
+        }
+        Ok(value)
+    }
+
+    /// Takes any signs, and says whether they negate.
+    fn signs(&mut self) -> bool {
+        let mut negative = false;
+        while let kind @ (Kind::Plus | Kind::Minus) = self.peek().kind {
+            self.advance();
+            negative ^= kind == Kind::Minus;
+        }
+        negative
+    }
+
+    fn power(&mut self) -> Parsed<Value> {
+        let start = self.peek().start;
+        let negative = self.signs();
+        let mut value = self.postfix()?;
+        let mut chained = false;
+        while matches!(self.peek().kind, Kind::Caret | Kind::Superscript) {
+            let operator = self.advance();
+            if chained {
+                let warning = Fault::new(operator.span(), "`a^b^c` is read as `(a^b)^c`");
+                self.warn(warning.help("add brackets to say which is meant"));
+            }
+            let exponent = self.exponent(operator)?;
+            value = self.compute(start, |budget| {
+                value
+                    .scalar()?
+                    .pow(exponent.scalar()?, budget)
+                    .map(Value::from)
+            })?;
+            chained = true;
+        }
+        self.negate_if(negative, start, value)
+    }
+
+    fn exponent(&mut self, operator: Token<'_>) -> Parsed<Value> {
+        match operator.text {
+            "²" => Ok(Scalar::Integer(2).into()),
+            "³" => Ok(Scalar::Integer(3).into()),
+            _ => {
+                let negative = self.signs();
+                let exponent = self.postfix()?;
+                self.negate_if(negative, operator.start, exponent)
+            }
+        }
+    }
+
+    fn postfix(&mut self) -> Parsed<Value> {
+        let first = self.peek();
+        let mut value = self.primary()?;
+        // A number followed by a bracket is a missing `*`, never an index.
+        while self.language == Language::Minibex && first.kind != Kind::Number {
+            value = match self.peek().kind {
+                Kind::Open | Kind::OpenSquare => self.nested(|this| this.index(first, &value))?,
+                Kind::Prime => {
+                    self.advance();
+                    self.compute(first.start, |budget| value.transpose(budget))?
+                }
+                _ => break,
+            };
+        }
+        Ok(value)
+    }
+
+    /// `(i, j)` counts from 1, and `[i][j]` from 0.
+    fn index(&mut self, first: Token<'_>, value: &Value) -> Parsed<Value> {
+        let round = self.advance().kind == Kind::Open;
+        let (mut chosen, mut given) = ([None; 3], 0);
+        loop {
+            if given == chosen.len() {
+                return Err(self.fault(first.start, "there can be at most three indices"));
+            }
+            if matches!(value, Value::Scalar(_)) {
+                chosen[given] = self
+                    .selection()
+                    .map_err(|fault| fault.help(MISSING_TIMES))?;
+            } else {
+                chosen[given] = self.selection()?;
+            }
+            given += 1;
+            if self.eat(Kind::Comma) {
+                continue;
+            }
+            if round {
+                self.expect(Kind::Close, "`)`")?;
+                break;
+            }
+            self.expect(Kind::CloseSquare, "`]`")?;
+            if !self.eat(Kind::OpenSquare) {
+                break;
+            }
+        }
+        self.compute(first.start, |budget| {
+            let ranges = ranges(value, &chosen[..given], round.into())?;
+            value.select(ranges, budget)
+        })
+    }
+
+    fn selection(&mut self) -> Parsed<Selection> {
+        if self.eat(Kind::Colon) {
+            return Ok(None);
+        }
+        let first = self.integer()?;
+        let last = if self.eat(Kind::Colon) {
+            self.integer()?
+        } else {
+            first
+        };
+        Ok(Some((first, last)))
+    }
+
+    fn primary(&mut self) -> Parsed<Value> {
+        let token = self.peek();
+        match token.kind {
+            Kind::Number => self.number().map(Value::from),
+            Kind::Name => self.named(),
+            Kind::Open => self.nested(Self::brackets),
+            Kind::OpenSquare => self.nested(Self::interval).map(Value::from),
+            Kind::Bar => self.nested(Self::absolute_value).map(Value::from),
+            Kind::Hash => self.double_from_bits().map(Value::from),
+            _ => Err(self.unexpected("an expression")),
+        }
+    }
+
+    fn number(&mut self) -> Parsed<Scalar> {
+        let token = self.advance();
+        if let Ok(integer) = token.text.parse() {
+            return Ok(Scalar::Integer(integer));
+        }
+        if let Some(known) = self.literals.get(token.text) {
+            return Ok(Scalar::Real(known.clone()));
+        }
+        self.compute(token.start, |budget| budget.build(1))?;
+        let number = Expr::decimal(token.text)
+            .or_else(|| Expr::decimal(&token.text.replace('−', "-")))
+            .ok_or_else(|| self.fault(token.start, "this is not a decimal number"))?;
+        if self.literals.len() < MAX_LITERALS {
+            self.literals.insert(token.text, number.clone());
+        }
+        Ok(Scalar::Real(number))
+    }
+
+    /// `#3ff0000000000000`, as Ibex writes a double exactly.
+    fn double_from_bits(&mut self) -> Parsed<Scalar> {
+        let token = self.advance();
+        self.compute(token.start, |budget| budget.build(1))?;
+        match u64::from_str_radix(&token.text[1..], 16).map(f64::from_bits) {
+            Ok(value) if value.is_finite() => Ok(Scalar::Real(value.into())),
+            _ => Err(self.fault(token.start, "a Minibex comment starts with `//`, not `#`")),
+        }
+    }
+
+    fn named(&mut self) -> Parsed<Value> {
+        let name = self.peek();
+        let Some(symbol) = self.scope.find(name)? else {
+            return self.predefined();
+        };
+        self.advance();
+        match symbol {
+            Symbol::Constant(value) | Symbol::Varying(value) => Ok(value),
+            Symbol::Function(function) => self.nested(|this| this.call(name, &function)),
+        }
+    }
+
+    fn predefined(&mut self) -> Parsed<Value> {
+        if self.at_block_end() {
+            return Err(self.unexpected("an expression"));
+        }
+        let name = self.advance();
+        if name.is_word("pi") || name.text == "π" {
+            let pi = self
+                .literals
+                .entry("pi")
+                .or_insert_with(|| Expr::enclosed(Interval::PI));
+            return Ok(Scalar::Real(pi.clone()).into());
+        }
+        let is_infinity = ["oo", "inf", "∞"].iter().any(|word| name.is_word(word));
+        if is_infinity && self.peek().kind != Kind::Open {
+            return Ok(Scalar::Infinite { negative: false }.into());
+        }
+        self.nested(|this| this.call_builtin(name))
+    }
+
+    /// A bracketed expression, a row `(a, b)` or a column `(a; b)`.
+    fn brackets(&mut self) -> Parsed<Value> {
+        let start = self.advance().start;
+        let first = self.expression()?;
+        let separator = self.peek().kind;
+        if self.language != Language::Minibex || !matches!(separator, Kind::Comma | Kind::Semicolon)
+        {
+            self.expect(Kind::Close, "an operator or `)`")?;
+            return Ok(first);
+        }
+        self.advance();
+        if self.at_block_end() {
+            return Err(Fault::new(start..start + 1, "this `(` is never closed"));
+        }
+        let mut blocks = self.list(separator, Self::expression)?;
+        blocks.insert(0, first);
+        self.expect(Kind::Close, "an operator or `)`")?;
+        self.compute(start, |budget| match separator {
+            Kind::Comma => Value::join(&blocks, budget),
+            _ => Value::stack(&blocks, budget),
+        })
+    }
+
+    fn interval(&mut self) -> Parsed<Scalar> {
+        let start = self.advance().start;
+        let low = self.scalar()?;
+        self.expect(Kind::Comma, "`,` between the two bounds")?;
+        let high = self.scalar()?;
+        self.expect(Kind::CloseSquare, "`]`")?;
+        self.compute(start, |budget| Scalar::range(&low, &high, budget))
+    }
+
+    fn absolute_value(&mut self) -> Parsed<Scalar> {
+        let start = self.advance().start;
+        let inside = self.scalar()?;
+        self.expect(Kind::Bar, "an operator or `|`")?;
+        self.compute(start, |budget| inside.apply(budget, |x| x.abs()))
+    }
+}
+
+const MISSING_TIMES: &str = "a bracket after a value is an index; a product needs `*`";
+
+/// The pages, rows and columns of `value` that indices counted from `base` choose.
+fn ranges(
+    value: &Value,
+    chosen: &[Selection],
+    base: i64,
+) -> Result<[std::ops::Range<usize>; 3], String> {
+    let (lengths, first_axis) = value.shape().axes(chosen.len());
+    let mut ranges = lengths.map(|length| 0..length);
+    for (range, selection) in ranges[first_axis..].iter_mut().zip(chosen) {
+        let Some((first, last)) = *selection else {
+            continue;
+        };
+        let end = range.end as i64 - 1 + base;
+        if let Some(outside) = [first, last]
+            .iter()
+            .find(|index| !(base..=end).contains(index))
+        {
+            let hint = if matches!(value, Value::Scalar(_)) {
+                "; a product needs `*`"
+            } else {
+                ""
+            };
+            return Err(format!(
+                "index {outside} is outside {base} to {end} in {}{hint}",
+                value.shape()
+            ));
+        }
+        if first > last {
+            return Err(format!("the range {first}:{last} is empty"));
+        }
+        *range = (first - base) as usize..(last - base) as usize + 1;
+    }
+    Ok(ranges)
+}

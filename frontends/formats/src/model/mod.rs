@@ -1,0 +1,142 @@
+//! The two model languages, which share their tokens, expressions and values.
+//!
+//! There is no syntax tree: values are built as the text is read, and a loop reads its body again.
+
+mod array;
+mod budget;
+mod call;
+mod expression;
+mod lexer;
+mod minibex;
+mod parser;
+mod realpaver;
+mod relation;
+mod scalar;
+mod scope;
+
+use std::path::Path;
+
+use surebox_narrow::{Interval, Model};
+
+use crate::error::Parsed;
+use crate::{Error, Warning, decode};
+use lexer::{Kind, Tokens};
+use parser::Parser;
+
+/// A language in which models are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// The language of Ibex: `.mbx` and `.bch` files.
+    Minibex,
+    /// The language of RealPaver: `.rp` files.
+    RealPaver,
+}
+
+impl Language {
+    fn from_extension(name: &str) -> Option<Self> {
+        let extension = Path::new(name).extension()?.to_ascii_lowercase();
+        match extension.to_str()? {
+            "mbx" | "bch" => Some(Self::Minibex),
+            "rp" => Some(Self::RealPaver),
+            _ => None,
+        }
+    }
+
+    /// A Minibex model has `end` or an objective keyword, and one that is cut short still has a
+    /// constraint written with `=`. RealPaver's language has none of these.
+    fn detect(text: &str) -> Self {
+        let mut tokens = Tokens::new(text, Self::RealPaver);
+        let mut in_constraints = false;
+        loop {
+            let token = tokens.advance();
+            let is_any = |words: &[&str]| words.iter().any(|word| token.is_word(word));
+            match token.kind {
+                Kind::EndOfFile => return Self::RealPaver,
+                Kind::Equal if in_constraints => return Self::Minibex,
+                _ if is_any(&["end", "minimize", "maximize"]) => return Self::Minibex,
+                _ if is_any(realpaver::HEADINGS) => in_constraints = token.is_word("constraints"),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// A model, and what was doubtful in its file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The model.
+    pub model: Model,
+    /// Places that may not mean what their author intended.
+    pub warnings: Vec<Warning>,
+}
+
+/// The value of a constant expression, and what was doubtful in its text.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluated {
+    /// An enclosure of every value; empty if the expression is undefined.
+    pub value: Interval,
+    /// Places that may not mean what their author intended.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads a model from the bytes of the file called `name`.
+///
+/// With no `language`, the extension of `name` decides, and failing that the text.
+///
+/// # Errors
+/// At the first thing that is not part of the language, or that passes one of the
+/// [`limits`](crate::limits).
+pub fn read_model(name: &str, bytes: &[u8], language: Option<Language>) -> Result<Loaded, Error> {
+    let text = decode(name, bytes)?;
+    let language = language
+        .or_else(|| Language::from_extension(name))
+        .unwrap_or_else(|| Language::detect(&text));
+    let (model, warnings) = parse(name, &text, language, |parser| {
+        match language {
+            Language::Minibex => parser.minibex_file()?,
+            Language::RealPaver => parser.realpaver_file()?,
+        }
+        parser.finish()
+    })?;
+    Ok(Loaded { model, warnings })
+}
+
+/// Encloses a constant Minibex expression.
+///
+/// ```
+/// let third = surebox_formats::eval_constant("sin([1,2])/3")?.value;
+/// assert_eq!(format!("{third:.4}"), "[0.2804, 0.3334]");
+/// # Ok::<(), surebox_formats::Error>(())
+/// ```
+///
+/// # Errors
+/// If the text is not one constant expression with a single value.
+pub fn eval_constant(text: &str) -> Result<Evaluated, Error> {
+    const NAME: &str = "expression";
+    let text = decode(NAME, text.as_bytes())?;
+    let (value, warnings) = parse(NAME, &text, Language::Minibex, |parser| {
+        let value = parser.real()?;
+        parser.eat(Kind::Semicolon);
+        parser.expect(Kind::EndOfFile, "an operator")?;
+        Ok(value.range(&[]))
+    })?;
+    Ok(Evaluated { value, warnings })
+}
+
+fn parse<T>(
+    name: &str,
+    text: &str,
+    language: Language,
+    read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
+) -> Result<(T, Vec<Warning>), Error> {
+    let mut parser = Parser::new(text, language);
+    let result = read(&mut parser).map_err(|fault| fault.error(name, text))?;
+    let warnings = parser.warnings.into_iter();
+    Ok((
+        result,
+        warnings.map(|fault| fault.warning(name, text)).collect(),
+    ))
+}

@@ -1,0 +1,236 @@
+//! The statements of RealPaver's language.
+
+use surebox_narrow::{Constraint, Expr, Interval, Variable};
+
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::relation::{COMPARISON_COST, membership};
+use super::scalar::{Scalar, enclose};
+use super::scope::Symbol;
+use crate::error::{Parsed, count};
+
+pub(super) const HEADINGS: &[&str] = &[
+    "constants",
+    "variables",
+    "aliases",
+    "functions",
+    "constraints",
+    "objectives",
+];
+
+impl Parser<'_> {
+    pub(super) fn realpaver_file(&mut self) -> Parsed<()> {
+        while self.peek().kind != Kind::EndOfFile {
+            let item: fn(&mut Self) -> Parsed<()> = match &*self.peek().text.to_ascii_lowercase() {
+                "constants" => Self::named_constant,
+                "variables" => Self::typed_variable,
+                "aliases" => Self::alias,
+                "functions" => Self::one_line_function,
+                "constraints" => Self::required_constraint,
+                "objectives" => Self::directed_objective,
+                _ => return Err(self.unexpected("a heading such as `Variables` or `Constraints`")),
+            };
+            self.advance();
+            self.list(Kind::Comma, item)?;
+            self.expect(Kind::Semicolon, "`,` or `;`")?;
+        }
+        Ok(())
+    }
+
+    fn named_constant(&mut self) -> Parsed<()> {
+        let after_number = self.peek().kind == Kind::Number;
+        let name = self.new_name().map_err(|fault| match after_number {
+            true => fault.help("write decimals with a point, not a comma"),
+            false => fault,
+        })?;
+        self.expect(Kind::Equal, "`=`")?;
+        let value = self.constant()?;
+        self.scope.declare(name, Symbol::Constant(value))
+    }
+
+    fn alias(&mut self) -> Parsed<()> {
+        let name = self.new_name()?;
+        self.expect(Kind::Equal, "`=`")?;
+        let value = self.expression()?;
+        self.scope.declare(name, Symbol::Varying(value))
+    }
+
+    fn one_line_function(&mut self) -> Parsed<()> {
+        self.define_function(|this| {
+            this.expect(Kind::Equal, "`=`")?;
+            this.expression()
+        })
+    }
+
+    /// `name [real | integer | binary] [in domain] [tol(relative, absolute)]`.
+    fn typed_variable(&mut self) -> Parsed<()> {
+        let name = self.new_name()?;
+        self.reserve_variables(name.start, 1)?;
+        let binary = self.eat_word("binary");
+        let mut integer = binary || self.eat_word("integer");
+        if !integer {
+            self.eat_word("real");
+        }
+        let (mut bounds, mut members) = ([None; 2], Vec::new());
+        if binary {
+            bounds = [Some(Interval::ZERO), Some(Interval::ONE)];
+        } else if self.eat_in() {
+            if self.peek().kind == Kind::OpenBrace {
+                members = self.braces(Self::real_constant)?;
+                let values = || members.iter().filter_map(Expr::as_constant);
+                integer |= values().all(|value| value.is_point() && value == value.floor());
+                // The members bound the variable exactly, so its domain need only hold them.
+                let hull = values().fold(Interval::EMPTY, Interval::hull);
+                bounds = [hull.lo(), hull.hi()].map(|end| end.is_finite().then(|| end.into()));
+            } else {
+                let domain = self.constant()?;
+                bounds = self.compute(name.start, |budget| domain.scalar()?.bounds(budget))?;
+            }
+        }
+        let variable = Variable::between(name.text, bounds[0], bounds[1]);
+        let variable = self.tolerance(if integer {
+            variable.integer()
+        } else {
+            variable
+        })?;
+        let variable = self.model.declare(variable);
+        if !members.is_empty() {
+            let one_of = self.one_row_of(name.start, std::slice::from_ref(&variable), &members)?;
+            self.model.require(one_of);
+        }
+        self.scope
+            .declare(name, Symbol::Varying(Scalar::Real(variable).into()))
+    }
+
+    /// Applies `tol(relative, absolute)`, if it follows, as a width that meets it on the whole domain.
+    fn tolerance(&mut self, variable: Variable) -> Parsed<Variable> {
+        let start = self.peek().start;
+        if !self.eat_word("tol") {
+            return Ok(variable);
+        }
+        self.expect(Kind::Open, "`(`")?;
+        let relative = self.real_constant()?.range(&[]).lo();
+        self.expect(Kind::Comma, "`,` and the absolute tolerance")?;
+        let absolute = self.real_constant()?.range(&[]).lo();
+        self.expect(Kind::Close, "`)`")?;
+        if relative < 0.0 || absolute < 0.0 {
+            return Err(self.fault(start, "a tolerance cannot be negative"));
+        }
+        let width = absolute.max(relative * variable.domain().mig());
+        Ok(if width > 0.0 {
+            variable.with_tolerance(width)
+        } else {
+            variable
+        })
+    }
+
+    fn real_constant(&mut self) -> Parsed<Expr> {
+        let start = self.peek().start;
+        let value = self.real()?;
+        self.compute(start, |_| enclose(&value))?;
+        Ok(value)
+    }
+
+    fn braces<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.expect(Kind::OpenBrace, "`{`")?;
+        let items = self.list(Kind::Comma, item)?;
+        self.expect(Kind::CloseBrace, "`,` or `}`")?;
+        Ok(items)
+    }
+
+    fn required_constraint(&mut self) -> Parsed<()> {
+        let constraint = self.conditional()?;
+        self.model.require(constraint);
+        Ok(())
+    }
+
+    fn conditional(&mut self) -> Parsed<Constraint> {
+        let first = self.peek();
+        let is_form = |word| first.is_word(word) && !self.scope.is_declared(first.text);
+        if is_form("table") {
+            return self.table();
+        }
+        if is_form("piecewise") {
+            return self.nested(Self::piecewise);
+        }
+        let condition = self.relation()?;
+        if !self.eat(Kind::Arrow) {
+            return Ok(condition);
+        }
+        self.compute(first.start, |budget| budget.build(COMPARISON_COST))?;
+        Ok(condition.implies(self.nested(Self::conditional)?))
+    }
+
+    /// `table({x, y}, {1, 2, 3, 4})`.
+    fn table(&mut self) -> Parsed<Constraint> {
+        let start = self.advance().start;
+        self.expect(Kind::Open, "`(`")?;
+        let columns = self.braces(Self::real)?;
+        self.expect(Kind::Comma, "`,`")?;
+        let cells = self.braces(Self::real_constant)?;
+        self.expect(Kind::Close, "`)`")?;
+        if !cells.len().is_multiple_of(columns.len()) {
+            let cells = count(cells.len(), "value");
+            return Err(self.fault(
+                start,
+                format!("{cells} cannot fill rows of {}", columns.len()),
+            ));
+        }
+        self.one_row_of(start, &columns, &cells)
+    }
+
+    fn one_row_of(&mut self, start: usize, columns: &[Expr], cells: &[Expr]) -> Parsed<Constraint> {
+        self.compute(start, |budget| budget.build(COMPARISON_COST * cells.len()))?;
+        let row = |row: &[Expr]| match columns {
+            [only] => only.equals(&row[0]),
+            _ => Constraint::All(
+                columns
+                    .iter()
+                    .zip(row)
+                    .map(|(x, cell)| x.equals(cell))
+                    .collect(),
+            ),
+        };
+        Ok(Constraint::Any(
+            cells.chunks(columns.len()).map(row).collect(),
+        ))
+    }
+
+    /// `piecewise(x, {[0, 1]: constraint, [1, 2]: constraint})`.
+    fn piecewise(&mut self) -> Parsed<Constraint> {
+        self.advance();
+        self.expect(Kind::Open, "`(`")?;
+        let selector = self.real()?;
+        self.expect(Kind::Comma, "`,`")?;
+        let pieces = self.braces(|this| {
+            let start = this.peek().start;
+            let range = this.constant()?;
+            let inside = this.compute(start, |budget| {
+                membership(&selector, range.scalar()?, budget)
+            })?;
+            this.expect(Kind::Colon, "`:`")?;
+            Ok(inside.implies(this.conditional()?))
+        })?;
+        self.expect(Kind::Close, "`)`")?;
+        Ok(Constraint::All(pieces))
+    }
+
+    fn directed_objective(&mut self) -> Parsed<()> {
+        let direction = self.peek();
+        if !self.eat_word("min") && !self.eat_word("max") {
+            return Err(self.unexpected("`MIN` or `MAX`"));
+        }
+        let objective = self.real()?;
+        if self.model.objective().is_some() {
+            self.warn(self.fault(
+                direction.start,
+                "only the first objective is used, not this one",
+            ));
+        } else if direction.is_word("min") {
+            self.model.minimize(objective);
+        } else {
+            self.model.maximize(objective);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! Comparisons, `in` and `integer`: the constraints that both languages have.
+
+use surebox_narrow::{Constraint, Expr};
+
+use super::array::{Shape, Value};
+use super::budget::{Budget, Checked};
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::scalar::Scalar;
+use crate::error::{Fault, Parsed};
+
+fn comparison(kind: Kind) -> Option<fn(&Expr, Expr) -> Constraint> {
+    Some(match kind {
+        Kind::Equal | Kind::DoubleEqual => |a, b| a.equals(b),
+        Kind::AtMost => |a, b| a.at_most(b),
+        Kind::AtLeast => |a, b| a.at_least(b),
+        Kind::Less => |a, b| a.less_than(b),
+        Kind::Greater => |a, b| a.greater_than(b),
+        _ => return None,
+    })
+}
+
+/// The operations that one comparison adds, its place in the model included.
+pub(super) const COMPARISON_COST: usize = 3;
+
+/// The constraint that `x` lies in `set`, which is an interval or a single value.
+pub(super) fn membership(x: &Expr, set: &Scalar, budget: &mut Budget) -> Checked<Constraint> {
+    budget.build(2 * COMPARISON_COST)?;
+    let Scalar::Range(range) = set else {
+        return Ok(x.equals(set.expr(budget)?));
+    };
+    Ok(match (&range.low, &range.high) {
+        (Some(low), Some(high)) => x.between(low, high),
+        (Some(low), None) => x.at_least(low),
+        (None, Some(high)) => x.at_most(high),
+        // True wherever `x` is defined.
+        (None, None) => x.abs().at_least(0),
+    })
+}
+
+impl Parser<'_> {
+    pub(super) fn relation(&mut self) -> Parsed<Constraint> {
+        let first = self.peek();
+        if first.is_word("integer") && !self.scope.is_declared(first.text) {
+            return self.integrality();
+        }
+        let left = self.expression()?;
+        if self.eat_in() {
+            let sets = self.constant()?;
+            return self.compute(first.start, |budget| {
+                entrywise(&left, &sets, budget, membership)
+            });
+        }
+        let Some(compare) = comparison(self.peek().kind) else {
+            return Err(self.unexpected("an operator or a comparison"));
+        };
+        self.advance();
+        let right = self.expression()?;
+        if comparison(self.peek().kind).is_some() {
+            let fault = Fault::new(self.peek().span(), "a constraint has only one comparison");
+            return Err(fault.help("write two constraints, or `expression in [low, high]`"));
+        }
+        self.compute(first.start, |budget| {
+            entrywise(&left, &right, budget, |a, b, budget| {
+                budget.build(COMPARISON_COST)?;
+                Ok(compare(a, b.expr(budget)?))
+            })
+        })
+    }
+
+    fn integrality(&mut self) -> Parsed<Constraint> {
+        let start = self.advance().start;
+        self.expect(Kind::Open, "`(`")?;
+        let value = self.expression()?;
+        self.expect(Kind::Close, "an operator or `)`")?;
+        self.compute(start, |budget| {
+            budget.build(value.entries().len())?;
+            let parts = value
+                .entries()
+                .iter()
+                .map(|x| Ok(x.expr(budget)?.is_integer()));
+            parts.collect::<Checked<_>>().map(Constraint::All)
+        })
+    }
+}
+
+/// Relates each entry to its counterpart. A scalar is the counterpart of every entry.
+fn entrywise(
+    left: &Value,
+    right: &Value,
+    budget: &mut Budget,
+    relate: impl Fn(&Expr, &Scalar, &mut Budget) -> Checked<Constraint>,
+) -> Checked<Constraint> {
+    let mut entry = |index| {
+        relate(
+            &left.spread(index).expr(budget)?,
+            right.spread(index),
+            budget,
+        )
+    };
+    let shape = match (left.shape(), right.shape()) {
+        (Shape::SCALAR, Shape::SCALAR) => return entry(0),
+        (shape, Shape::SCALAR) | (Shape::SCALAR, shape) => shape,
+        (a, b) if a == b => a,
+        (a, b) => return Err(format!("cannot compare {a} with {b}")),
+    };
+    (0..shape.len())
+        .map(entry)
+        .collect::<Checked<_>>()
+        .map(Constraint::All)
+}
