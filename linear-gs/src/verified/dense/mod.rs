@@ -1,0 +1,168 @@
+//! Dense systems: an explicit approximate inverse `R`, and a proof that `I - R A` contracts.
+
+mod elimination;
+mod hull;
+mod product;
+
+use nalgebra::{DMatrix, DVectorView};
+use surebox_interval_core::Interval;
+
+use super::square::Inverse;
+use crate::numeric::{TINY, gamma, inflate, largest};
+use crate::{Equation, System};
+pub(super) use elimination::complete_pivots;
+use elimination::invert;
+use product::{MidRad, magnitude_times};
+
+/// The most entries of a matrix that is stored in full.
+const MAX_ENTRIES: usize = 1 << 26;
+/// Below this norm of `I - R A`, the error bound is as good as the hull to many digits.
+const THIN: f64 = 1e-7;
+
+pub(super) fn fits(system: &System) -> bool {
+    system.equations.len().saturating_mul(system.unknowns) <= MAX_ENTRIES
+}
+
+pub(super) struct Preconditioner {
+    matrix: MidRad,
+    inverse: DMatrix<f64>,
+    /// `R mid(A) - I`, as computed.
+    defect: DMatrix<f64>,
+}
+
+impl Preconditioner {
+    pub fn new(system: &System) -> Option<Self> {
+        let matrix = fits(system).then(|| MidRad::coefficients(system))?;
+        let mut inverse = invert(matrix.mid.clone())?;
+        let mut defect = defect(&inverse, &matrix.mid);
+        // Near the limit of precision, inverting the product repairs a poor inverse.
+        if largest(magnitude_times(&defect, &vec![1.0; system.unknowns])) > 0.25 {
+            inverse = invert(&inverse * &matrix.mid)? * inverse;
+            defect = self::defect(&inverse, &matrix.mid);
+        }
+        Some(Self {
+            matrix,
+            inverse,
+            defect,
+        })
+    }
+
+    /// An upper bound on `|I - R A| v`, in O(n²): the product's error is applied, never formed.
+    fn contraction(&self, v: &[f64]) -> Vec<f64> {
+        let mut uncertain = magnitude_times(&self.matrix.mid, v);
+        uncertain
+            .iter_mut()
+            .for_each(|x| *x = inflate(gamma(v.len()) * *x, 1));
+        if let Some(rad) = &self.matrix.rad {
+            uncertain = upper_sum(uncertain, &magnitude_times(rad, v));
+        }
+        let mut rounding = magnitude_times(&self.inverse, &uncertain);
+        let underflow = TINY * largest(v.iter().copied()).max(1.0);
+        rounding.iter_mut().for_each(|x| *x += underflow);
+        upper_sum(rounding, &magnitude_times(&self.defect, v))
+    }
+
+    /// A positive `v` with `|I - R A| v < v`, which proves regularity, and a lower bound on the gap.
+    fn contracted_vector(&self) -> Option<(Vec<f64>, Vec<f64>)> {
+        let mut v = vec![1.0; self.inverse.nrows()];
+        for _ in 0..16 {
+            let image = self.contraction(&v);
+            let gap: Vec<f64> = v
+                .iter()
+                .zip(&image)
+                .map(|(v, w)| (v - w).next_down())
+                .collect();
+            if gap.iter().all(|&gap| gap > 0.0) {
+                return Some((v, gap));
+            }
+            v = image.iter().map(|w| w + 1.0).collect();
+        }
+        None
+    }
+}
+
+/// The subtraction's rounding is relative to its result, so `magnitude_times` covers it.
+fn defect(inverse: &DMatrix<f64>, matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    let mut product = inverse * matrix;
+    (0..product.nrows()).for_each(|i| product[(i, i)] -= 1.0);
+    product
+}
+
+fn upper_sum(mut a: Vec<f64>, b: &[f64]) -> Vec<f64> {
+    a.iter_mut()
+        .zip(b)
+        .for_each(|(a, b)| *a = inflate(*a + b, 1));
+    a
+}
+
+impl Inverse for Preconditioner {
+    fn solve(&self, rhs: &[f64]) -> Vec<f64> {
+        (&self.inverse * DVectorView::from_slice(rhs, rhs.len()))
+            .data
+            .into()
+    }
+
+    fn solve_transposed(&self, rhs: &[f64]) -> Vec<f64> {
+        self.inverse
+            .tr_mul(&DVectorView::from_slice(rhs, rhs.len()))
+            .data
+            .into()
+    }
+
+    /// From `e = R r + (I - R A) e`: a multiple of `v` bounds `|e|`, and iterating tightens that.
+    fn enclose_error(&self, _: &System, residual: &[f64], _: f64) -> Option<Vec<f64>> {
+        let (v, gap) = self.contracted_vector()?;
+        let first_order = magnitude_times(&self.inverse, residual);
+        let multiple = largest(
+            first_order
+                .iter()
+                .zip(gap)
+                .map(|(z, gap)| inflate(z / gap, 1)),
+        );
+        let mut bound: Vec<f64> = v.iter().map(|v| inflate(multiple * v, 1)).collect();
+        for _ in 0..8 {
+            let next = upper_sum(self.contraction(&bound), &first_order);
+            let settled = next
+                .iter()
+                .zip(&first_order)
+                .all(|(next, z)| *next <= z * (1.0 + THIN));
+            bound
+                .iter_mut()
+                .zip(next)
+                .for_each(|(bound, next)| *bound = bound.min(next));
+            if settled {
+                break;
+            }
+        }
+        Some(bound)
+    }
+
+    fn enclose_thick(&self, system: &System) -> Option<Vec<Interval>> {
+        self.matrix.rad.as_ref()?;
+        if largest(self.contraction(&vec![1.0; system.unknowns])) < THIN {
+            return None;
+        }
+        let rhs = MidRad::right_sides(system.equations.iter()).premultiplied(&self.inverse);
+        hull::hansen_bliek_rohn(&self.matrix.premultiplied(&self.inverse), &rhs)
+    }
+}
+
+/// Multiplies `rows` by the inverse midpoint matrix of `block`, which is a square part of them.
+pub(super) fn precondition(
+    block: &System,
+    rows: &[&Equation],
+    unknowns: usize,
+) -> Option<Vec<Equation>> {
+    let whole = System {
+        unknowns,
+        equations: rows.iter().copied().cloned().collect(),
+    };
+    let inverse = invert(fits(&whole).then(|| MidRad::coefficients(block).mid)?)?;
+    let matrix = MidRad::coefficients(&whole).premultiplied(&inverse);
+    let rhs = MidRad::right_sides(rows.iter().copied()).premultiplied(&inverse);
+    let mut used: Vec<usize> = rows.iter().flat_map(|row| row.variables()).collect();
+    used.sort_unstable();
+    used.dedup();
+    let equation = |i| Equation::new(used.iter().map(|&j| (j, matrix.get(i, j))), rhs.get(i, 0));
+    Some((0..rows.len()).map(equation).collect())
+}
