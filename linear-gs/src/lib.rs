@@ -16,15 +16,19 @@
 //! assert_eq!((x.lo(), x.hi()), (2.0 / 3.0, f64::next_up(2.0 / 3.0)));
 //! # Ok::<(), surebox_linear_gs::SystemError>(())
 //! ```
+//!
+//! [`Incremental`] takes one equation at a time, narrows the caller's domains, and can undo.
 
 mod equation;
+mod incremental;
 mod numeric;
 mod system;
 mod verified;
 
 pub use equation::Equation;
+pub use incremental::{Addition, Incremental, LinearSolver, Recomputing};
 pub use nalgebra;
 pub use surebox_interval_core::Interval;
-pub use surebox_propagate::Inconsistent;
+pub use surebox_propagate::{Context, Inconsistent, Trail};
 pub use system::{System, SystemError};
 pub use verified::{Solution, Verdict};

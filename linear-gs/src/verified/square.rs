@@ -96,6 +96,8 @@ impl<'a> Square<'a> {
             .collect();
         let (mut head, mut tail) = (self.inverse.solve(&rhs), vec![0.0; rhs.len()]);
         let (mut last_step, mut steps) = (f64::INFINITY, 0);
+        // The error bound exceeds the step by up to the condition number, which the first step shows.
+        let mut condition = 1.0f64;
         loop {
             let residuals: Vec<_> = equations
                 .iter()
@@ -109,10 +111,11 @@ impl<'a> Square<'a> {
             let estimates: Vec<f64> = residuals.iter().map(|r| r.estimate()).collect();
             let step = self.inverse.solve(&estimates);
             let size = largest(step.iter().copied());
-            let converged = step
-                .iter()
-                .zip(&head)
-                .all(|(d, x)| d.abs() <= CONVERGED * x.abs());
+            if steps == 0 {
+                condition = condition.max(size / (f64::EPSILON * largest(head.iter().copied())));
+            }
+            let is_negligible = |(d, x): (&f64, &f64)| condition * d.abs() <= CONVERGED * x.abs();
+            let converged = step.iter().zip(&head).all(is_negligible);
             if converged || size >= 0.7 * last_step || steps == MAX_REFINEMENTS {
                 let residual = residuals.iter().map(|r| r.enclosure().mag()).collect();
                 return Refined {

@@ -1,0 +1,5 @@
+//! Both kinds of solver, held against exact rational arithmetic.
+
+mod exact;
+mod incremental;
+mod one_shot;
