@@ -26,6 +26,7 @@ mod boxes;
 mod display;
 mod elementary;
 mod interval;
+pub mod lanes;
 mod parse;
 mod power;
 pub mod reverse;
