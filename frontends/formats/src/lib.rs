@@ -19,8 +19,10 @@
 mod decode;
 mod error;
 pub mod limits;
+mod matrix;
 mod model;
 
 pub use decode::decode;
 pub use error::{Error, Warning};
+pub use matrix::{Matrix, read_matrix};
 pub use model::{Evaluated, Language, Loaded, eval_constant, read_model};

@@ -206,6 +206,12 @@ impl Value {
         })
     }
 
+    pub(super) fn pow(&self, exponent: &Self, budget: &mut Budget) -> Checked<Self> {
+        self.scalar()?
+            .pow(exponent.scalar()?, budget)
+            .map(Self::Scalar)
+    }
+
     pub(super) fn transpose(&self, budget: &mut Budget) -> Checked<Self> {
         let Shape {
             pages: 1,

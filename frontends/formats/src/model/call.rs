@@ -25,7 +25,6 @@ enum Builtin {
     Unary(Unary),
     Binary(Binary),
     Square,
-    Saw,
     Lower,
     Middle,
     Upper,
@@ -38,7 +37,6 @@ const OTHER_BUILTINS: &[(&str, Builtin)] = &[
     ("log", Builtin::Unary(Unary::Ln)),
     ("sgn", Builtin::Unary(Unary::Sign)),
     ("sqr", Builtin::Square),
-    ("saw", Builtin::Saw),
     ("inf", Builtin::Lower),
     ("mid", Builtin::Middle),
     ("sup", Builtin::Upper),
@@ -204,10 +202,6 @@ impl Builtin {
         match self {
             Self::Unary(function) => x.apply(budget, |x| x.apply(function)),
             Self::Square => x.apply(budget, |x| x.powi(2)),
-            Self::Saw => {
-                budget.build(4)?;
-                x.apply(budget, |x| &x - (&x + 0.5).floor())
-            }
             _ => {
                 budget.build(1)?;
                 let range = enclose(&x.expr(budget)?)?;

@@ -102,35 +102,40 @@ impl<'a> Parser<'a> {
         let start = self.peek().start;
         let negative = self.signs();
         let mut value = self.postfix()?;
-        let mut chained = false;
-        while matches!(self.peek().kind, Kind::Caret | Kind::Superscript) {
-            let operator = self.advance();
-            if chained {
-                let warning = Fault::new(operator.span(), "`a^b^c` is read as `(a^b)^c`");
-                self.warn(warning.help("add brackets to say which is meant"));
-            }
-            let exponent = self.exponent(operator)?;
-            value = self.compute(start, |budget| {
-                value
-                    .scalar()?
-                    .pow(exponent.scalar()?, budget)
-                    .map(Value::from)
-            })?;
-            chained = true;
+        while self.at_exponent() {
+            let exponent = self.exponent()?;
+            value = self.compute(start, |budget| value.pow(&exponent, budget))?;
         }
         self.negate_if(negative, start, value)
     }
 
-    fn exponent(&mut self, operator: Token<'_>) -> Parsed<Value> {
-        match operator.text {
-            "²" => Ok(Scalar::Integer(2).into()),
-            "³" => Ok(Scalar::Integer(3).into()),
-            _ => {
-                let negative = self.signs();
-                let exponent = self.postfix()?;
-                self.negate_if(negative, operator.start, exponent)
+    fn at_exponent(&self) -> bool {
+        matches!(self.peek().kind, Kind::Caret | Kind::Superscript)
+    }
+
+    fn exponent(&mut self) -> Parsed<Value> {
+        let operator = self.advance();
+        let negative = operator.kind == Kind::Caret && self.signs();
+        let mut exponent = match operator.text {
+            "²" => Scalar::Integer(2).into(),
+            "³" => Scalar::Integer(3).into(),
+            _ => self.postfix()?,
+        };
+        if self.at_exponent() {
+            // The languages differ, and each file must mean what it means to its own solver.
+            let to_the_right = self.language == Language::RealPaver;
+            let reading = if to_the_right { "a^(b^c)" } else { "(a^b)^c" };
+            let warning = Fault::new(
+                self.peek().span(),
+                format!("`a^b^c` is read as `{reading}`"),
+            );
+            self.warn(warning.help("add brackets to say which is meant"));
+            if to_the_right {
+                let higher = self.nested(Self::exponent)?;
+                exponent = self.compute(operator.start, |budget| exponent.pow(&higher, budget))?;
             }
         }
+        self.negate_if(negative, operator.start, exponent)
     }
 
     fn postfix(&mut self) -> Parsed<Value> {
@@ -205,6 +210,9 @@ impl<'a> Parser<'a> {
             Kind::Open => self.nested(Self::brackets),
             Kind::OpenSquare => self.nested(Self::interval).map(Value::from),
             Kind::Bar => self.nested(Self::absolute_value).map(Value::from),
+            Kind::Less if self.language == Language::Minibex => {
+                self.nested(Self::ball).map(Value::from)
+            }
             Kind::Hash => self.double_from_bits().map(Value::from),
             _ => Err(self.unexpected("an expression")),
         }
@@ -299,6 +307,20 @@ impl<'a> Parser<'a> {
         let high = self.scalar()?;
         self.expect(Kind::CloseSquare, "`]`")?;
         self.compute(start, |budget| Scalar::range(&low, &high, budget))
+    }
+
+    /// `<centre, radius>`.
+    fn ball(&mut self) -> Parsed<Scalar> {
+        let start = self.advance().start;
+        let centre = self.scalar()?;
+        self.expect(Kind::Comma, "`,` between the centre and the radius")?;
+        let radius = self.scalar()?;
+        self.expect(Kind::Greater, "`>`")?;
+        self.compute(start, |budget| {
+            let low = centre.combine(&radius, budget, |a, b| a - b)?;
+            let high = centre.combine(&radius, budget, |a, b| a + b)?;
+            Scalar::range(&low, &high, budget)
+        })
     }
 
     fn absolute_value(&mut self) -> Parsed<Scalar> {

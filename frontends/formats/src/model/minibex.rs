@@ -311,10 +311,7 @@ impl<'a> Parser<'a> {
             self.scope.bind(index, Scalar::Integer(value).into());
             body(self)?;
             self.scope.release(mark);
-            let effort = std::mem::take(&mut self.effort);
-            self.budget
-                .work(effort)
-                .map_err(|message| Fault::new(index.span(), message))?;
+            self.pay_for_rereading(index)?;
         }
         Ok(())
     }

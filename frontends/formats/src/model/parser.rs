@@ -23,7 +23,7 @@ pub(super) struct Parser<'a> {
     /// Models repeat a few numbers many times.
     pub(super) literals: FxHashMap<&'a str, Expr>,
     /// Grows by one for each token taken, and for each 16 bytes of text passed.
-    pub(super) effort: usize,
+    effort: usize,
     depth: usize,
 }
 
@@ -164,6 +164,14 @@ impl<'a> Parser<'a> {
         run: impl FnOnce(&mut Budget) -> Checked<T>,
     ) -> Parsed<T> {
         run(&mut self.budget).map_err(|message| self.fault(start, message))
+    }
+
+    /// Accounts for the text read since the last call, as `cause` makes it be read again.
+    pub(super) fn pay_for_rereading(&mut self, cause: Token<'_>) -> Parsed<()> {
+        let effort = std::mem::take(&mut self.effort);
+        self.budget
+            .work(effort)
+            .map_err(|message| Fault::new(cause.span(), message))
     }
 
     pub(super) fn warn(&mut self, warning: Fault) {

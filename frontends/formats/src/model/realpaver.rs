@@ -196,7 +196,7 @@ impl Parser<'_> {
         ))
     }
 
-    /// `piecewise(x, {[0, 1]: constraint, [1, 2]: constraint})`.
+    /// `piecewise(x, {[0, 1]: constraint, [1, 2]: constraint})`: one of the pieces must apply.
     fn piecewise(&mut self) -> Parsed<Constraint> {
         self.advance();
         self.expect(Kind::Open, "`(`")?;
@@ -209,10 +209,10 @@ impl Parser<'_> {
                 membership(&selector, range.scalar()?, budget)
             })?;
             this.expect(Kind::Colon, "`:`")?;
-            Ok(inside.implies(this.conditional()?))
+            Ok(Constraint::All(vec![inside, this.conditional()?]))
         })?;
         self.expect(Kind::Close, "`)`")?;
-        Ok(Constraint::All(pieces))
+        Ok(Constraint::Any(pieces))
     }
 
     fn directed_objective(&mut self) -> Parsed<()> {

@@ -44,7 +44,14 @@ impl Parser<'_> {
         if first.is_word("integer") && !self.scope.is_declared(first.text) {
             return self.integrality();
         }
-        let left = self.expression()?;
+        let beginning = (first.kind == Kind::Open).then(|| self.tokens.clone());
+        let left = match (self.expression(), beginning) {
+            (Err(_), Some(beginning)) if comparison(self.peek().kind).is_some() => {
+                self.tokens = beginning;
+                return self.nested(Self::bracketed_relation);
+            }
+            (left, _) => left?,
+        };
         if self.eat_in() {
             let sets = self.constant()?;
             return self.compute(first.start, |budget| {
@@ -66,6 +73,17 @@ impl Parser<'_> {
                 Ok(compare(a, b.expr(budget)?))
             })
         })
+    }
+
+    /// `(a = b)`, which looks like an expression until its comparison.
+    fn bracketed_relation(&mut self) -> Parsed<Constraint> {
+        let bracket = self.advance();
+        self.pay_for_rereading(bracket)?;
+        let relation = self.relation()?;
+        if !self.eat(Kind::Close) {
+            return Err(Fault::new(bracket.span(), "this `(` is never closed"));
+        }
+        Ok(relation)
     }
 
     fn integrality(&mut self) -> Parsed<Constraint> {

@@ -1,3 +1,9 @@
 //! The readers, through their public interface.
 
 mod corpus;
+mod limits;
+mod matrices;
+mod minibex;
+mod realpaver;
+mod saved_forms;
+mod support;

@@ -1,0 +1,182 @@
+//! Finds the matrix in a CSV file, among titles, a header, row labels and empty rows.
+
+use super::cell::Cells;
+use super::fields::{Rows, is_label};
+use super::{Matrix, Piece};
+use crate::error::{Fault, Parsed, count, shorten};
+use crate::limits;
+
+/// Whether the fields count up from 0 or from 1, as the names that programs give to columns do.
+fn is_numbering<'a>(fields: impl IntoIterator<Item = &'a Piece<'a>>) -> bool {
+    let mut numbers = fields
+        .into_iter()
+        .map(|field| field.text.parse::<usize>().ok());
+    let Some(Some(first @ (0 | 1))) = numbers.next() else {
+        return false;
+    };
+    numbers
+        .zip(first + 1..)
+        .all(|(number, wanted)| number == Some(wanted))
+}
+
+fn is_blank_or_label(field: &Piece<'_>) -> bool {
+    field.text.is_empty() || is_label(field.text)
+}
+
+/// What the first row of numbers says about all of them.
+struct Layout<'a> {
+    first: Vec<Piece<'a>>,
+    /// The fields before the numbers of a row.
+    margin: usize,
+    /// Whether the header leaves the first column unnamed, and that column counts the rows.
+    numbered: bool,
+}
+
+/// The matrix, and a doubt about its layout if there is one.
+pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Option<Fault>)> {
+    let mut rows = Rows::new(file);
+    let layout = Layout::find(&mut rows, file)?;
+    let mut matrix = Matrix::zeros(0, layout.first.len() - layout.margin);
+    let (mut cells, mut leftmost) = (Cells::default(), Vec::new());
+    let mut fields = layout.first.clone();
+    loop {
+        if !fields.is_empty() {
+            layout.check(&fields, matrix.rows, rows.delimiter)?;
+            for (column, &field) in fields[layout.margin..].iter().enumerate() {
+                if rows.delimiter == ',' && column > 0 {
+                    check_not_split(fields[layout.margin + column - 1], field)?;
+                }
+                matrix.push(matrix.rows, column, cells.read(field)?, field)?;
+            }
+            leftmost.push(fields[layout.margin]);
+            matrix.rows += 1;
+        }
+        if !rows.next(&mut fields)? {
+            break;
+        }
+    }
+    cells.finish()?;
+    let doubt = layout.doubt(&matrix, &leftmost);
+    Ok((matrix, doubt))
+}
+
+/// No one writes `05` or `000` alone, so the comma before it is inside a number.
+fn check_not_split(before: Piece<'_>, field: Piece<'_>) -> Parsed<()> {
+    let is_padded = matches!(field.text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    if is_padded
+        && before.start + before.text.len() + 1 == field.start
+        && !before.text.contains('.')
+    {
+        let (a, b) = (shorten(before.text), shorten(field.text));
+        let message =
+            format!("`{a},{b}` is ambiguous: the comma may separate cells or be part of a number");
+        return Err(before.fault(message).help(DECIMAL_COMMAS));
+    }
+    Ok(())
+}
+
+const DECIMAL_COMMAS: &str = "if the commas are decimal marks, make `sep=;` the first line";
+
+impl<'a> Layout<'a> {
+    /// Takes the rows up to and including the first with numbers.
+    fn find(rows: &mut Rows<'a>, file: Piece<'_>) -> Parsed<Self> {
+        let (mut header, mut first) = (Vec::new(), Vec::new());
+        // A blank and then 0, 1, … is a header only if the rows below are labelled.
+        let mut numeric_header = false;
+        loop {
+            if !rows.next(&mut first)? {
+                return Err(file.end().fault("the file has no row of numbers"));
+            }
+            let Some((corner, rest)) = first.split_first() else {
+                continue;
+            };
+            let may_be_numeric_header =
+                !numeric_header && corner.text.is_empty() && is_numbering(rest);
+            if !may_be_numeric_header && !first.iter().all(is_blank_or_label) {
+                break;
+            }
+            numeric_header |= may_be_numeric_header;
+            std::mem::swap(&mut header, &mut first);
+        }
+        let has_corner = header.len() == first.len() && header[0].text.is_empty();
+        let numbered = has_corner && is_numbering(&first[..1]);
+        if numeric_header && !(numbered || has_corner && is_label(first[0].text)) {
+            let message = "this cell is empty, and its row does not head labelled rows";
+            return Err(header[0]
+                .fault(message)
+                .help("write 0 if it is zero, or name the columns"));
+        }
+        let margin = if numbered {
+            1
+        } else {
+            first
+                .iter()
+                .take_while(|field| is_blank_or_label(field))
+                .count()
+        };
+        Ok(Self {
+            first,
+            margin,
+            numbered,
+        })
+    }
+
+    fn check(&self, fields: &[Piece<'_>], row: usize, delimiter: char) -> Parsed<()> {
+        if row == limits::MATRIX_SIDE {
+            return Err(fields[0].fault(format!("the matrix passes the limit of {row} rows")));
+        }
+        if fields.iter().all(is_blank_or_label) {
+            let message = format!(
+                "expected a row of numbers, found `{}`",
+                shorten(fields[0].text)
+            );
+            return Err(fields[0]
+                .fault(message)
+                .help("titles and headers go above the numbers"));
+        }
+        for (model, field) in self.first.iter().zip(fields).take(self.margin) {
+            if self.numbered
+                && field.text.parse().ok()
+                    != model.text.parse().ok().map(|first: usize| first + row)
+            {
+                return Err(
+                    field.fault("the first column has no name, but does not number the rows")
+                );
+            }
+            if !self.numbered && !is_blank_or_label(field) {
+                // The first row had a bad cell here, not a label.
+                return Cells::default().read(*model).map(drop);
+            }
+        }
+        if fields.len() != self.first.len() {
+            let (found, wanted) = (count(fields.len(), "cell"), self.first.len());
+            let message = format!(
+                "this row has {found}, but the first has {wanted}: a cell is empty, missing or extra"
+            );
+            let fault = fields[fields.len() - 1].fault(message);
+            return Err(if delimiter == ',' {
+                fault.help(DECIMAL_COMMAS)
+            } else {
+                fault
+            });
+        }
+        Ok(())
+    }
+
+    /// A square matrix with one more row or column that counts up probably has numbers as labels.
+    fn doubt(&self, matrix: &Matrix, leftmost: &[Piece<'_>]) -> Option<Fault> {
+        let top = &self.first[self.margin..];
+        let (rows, columns) = (matrix.rows, matrix.columns);
+        let line = if rows == columns + 1 && columns > 1 && is_numbering(top) {
+            "row"
+        } else if columns == rows + 1 && rows > 1 && is_numbering(leftmost) {
+            "column"
+        } else {
+            return None;
+        };
+        let fault = top[0].fault(format!(
+            "the first {line} counts up like labels, but is read as data"
+        ));
+        Some(fault.help("if it holds labels, remove it or use words"))
+    }
+}
