@@ -8,9 +8,10 @@ use crate::round::*;
 /// Up to this exponent a double-double power is good to 2^-90, with a wide margin.
 const MAX_CHAINED_EXPONENT: u32 = 256;
 
-/// `x^n` for `x > 0` and `n >= 1` by squaring in double-double arithmetic, unless out of range.
+/// `x^n`, or its reciprocal, for `x > 0` and `n >= 1` by squaring in double-double arithmetic,
+/// unless out of range.
 #[inline]
-fn chained_power(x: f64, n: u32) -> Option<Interval> {
+fn chained_power(x: f64, n: u32, reciprocal: bool) -> Option<Interval> {
     if n > MAX_CHAINED_EXPONENT {
         return None;
     }
@@ -29,8 +30,17 @@ fn chained_power(x: f64, n: u32) -> Option<Interval> {
         }
     }
     // Every partial power lies between `x` and the last, so this covers them all.
-    if !(SAFE_MIN..=SAFE_MAX).contains(&head) {
+    let largest = if reciprocal { 1.0 / SAFE_MIN } else { SAFE_MAX };
+    if !(SAFE_MIN..=largest).contains(&head) {
         return None;
+    }
+    if reciprocal {
+        // One Newton step, which keeps the relative error near that of the power.
+        let inverse = 1.0 / head;
+        let product = inverse * head;
+        let defect = (1.0 - product) - product_error(inverse, head, product) - inverse * tail;
+        exact &= defect == 0.0;
+        (head, tail) = (inverse, inverse * defect);
     }
     let doubt = if exact { 0.0 } else { head * power_of_two(-90) };
     Some(Interval::raw(
@@ -53,12 +63,9 @@ fn power_at(x: f64, y: f64) -> Interval {
     }
     let n = y.abs() as u32;
     if f64::from(n) == y.abs()
-        && let Some(power) = chained_power(x, n)
+        && let Some(power) = chained_power(x, n, y < 0.0)
     {
-        if y > 0.0 {
-            return power;
-        }
-        return Interval::raw(div_down(1.0, power.hi), div_up(1.0, power.lo));
+        return power;
     }
     if y == 0.5 {
         return Interval::raw(sqrt_down(x), sqrt_up(x));
@@ -82,7 +89,7 @@ fn root_at(x: f64, n: u32) -> Interval {
     let degree = f64::from(n);
     let mut guess = pxfm::f_pow(x, 1.0 / degree);
     // One Newton step removes the error that comes from rounding `1 / n`.
-    if let Some(power) = chained_power(guess, n) {
+    if let Some(power) = chained_power(guess, n, false) {
         guess += guess * ((x - power.lo) / power.lo / degree);
     }
     let power = power_at(guess, degree);

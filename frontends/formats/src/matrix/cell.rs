@@ -12,6 +12,24 @@ pub(super) struct Cell {
     pub(super) value: Interval,
     /// Whether it was written as a range.
     pub(super) uncertain: bool,
+    /// A factor that makes the exact value an integer.
+    pub(super) denominator: Option<u64>,
+}
+
+impl Cell {
+    pub(super) const ONE: Self = Self { value: Interval::ONE, uncertain: false, denominator: Some(1) };
+}
+
+/// A power of ten that makes the decimal an integer.
+fn decimal_denominator(text: &str) -> Option<u64> {
+    let end = text.bytes().position(|byte| byte.is_ascii_alphabetic());
+    let (mantissa, exponent) = match end {
+        Some(end) => (&text[..end], text[end + 1..].parse::<i64>().ok()?),
+        None => (text, 0),
+    };
+    let point = mantissa.bytes().position(|byte| byte == b'.' || byte == b',');
+    let places = point.map_or(0, |point| mantissa[point + 1..].trim_end_matches('0').len());
+    10u64.checked_pow((places as i64).saturating_sub(exponent).max(0).try_into().ok()?)
 }
 
 /// Reads the cells of one file, and checks that they agree on the decimal mark.
@@ -36,10 +54,7 @@ impl<'a> Cells<'a> {
                 .help("write 0 if it is zero"));
         }
         let cell = match self.number(piece.text, piece) {
-            Some(value) => Some(Cell {
-                value,
-                uncertain: false,
-            }),
+            Some(value) => Some(Cell { value, uncertain: false, denominator: decimal_denominator(piece.text) }),
             None => self.compound(piece)?,
         };
         let cell = cell.ok_or_else(|| not_a_number(piece))?;
@@ -77,7 +92,7 @@ impl<'a> Cells<'a> {
         let text = piece.text;
         let range = |value: Interval| Cell {
             value,
-            uncertain: !value.is_point(),
+            uncertain: !value.is_point(), denominator: None,
         };
         if let Some(inside) = text
             .strip_prefix('[')
@@ -123,8 +138,8 @@ impl<'a> Cells<'a> {
             .split_once('/')
             .and_then(|parts| self.pair(parts, piece));
         Ok(fraction.map(|(top, bottom)| Cell {
-            value: top / bottom,
-            uncertain: false,
+            value: top / bottom, uncertain: false,
+ denominator: (top.is_point() && bottom.is_point() && top.lo().fract() == 0.0).then(|| bottom.mag() as u64).filter(|&whole| whole as f64 == bottom.mag() && whole < u64::MAX),
         }))
     }
 

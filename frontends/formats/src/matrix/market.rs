@@ -249,10 +249,7 @@ impl<'a> Reader<'a> {
             let column = index(&mut line, "a column", self.matrix.columns)?;
             let cell = if pattern {
                 end_of_line(line)?;
-                Cell {
-                    value: Interval::ONE,
-                    uncertain: false,
-                }
+                Cell::ONE
             } else {
                 self.cells.read(line.trim())?
             };

@@ -5,6 +5,7 @@ mod fields;
 mod market;
 mod table;
 
+use num_integer::Integer;
 use surebox_narrow::Interval;
 
 use crate::error::{Fault, Parsed};
@@ -18,6 +19,8 @@ pub struct Matrix {
     columns: usize,
     entries: Vec<(u32, u32, Interval)>,
     uncertain: bool,
+    /// For each row, up to the last that has an entry.
+    denominators: Vec<Option<u64>>,
     warnings: Vec<Warning>,
 }
 
@@ -46,6 +49,12 @@ impl Matrix {
         self.uncertain
     }
 
+    /// A factor that turns the exact value of every entry in the row into an integer, if one is
+    /// known. Multiplying an equation by it can remove the error of rounding its decimals.
+    pub fn denominator(&self, row: usize) -> Option<u64> {
+        self.denominators.get(row).copied().unwrap_or(Some(1))
+    }
+
     /// Places that may not mean what their author intended.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -57,6 +66,7 @@ impl Matrix {
             columns,
             entries: Vec::new(),
             uncertain: false,
+            denominators: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -69,6 +79,13 @@ impl Matrix {
         if self.entries.len() == limits::MATRIX_ENTRIES {
             let limit = limits::MATRIX_ENTRIES;
             return Err(place.fault(format!("the matrix passes the limit of {limit} entries")));
+        }
+        if row >= self.denominators.len() {
+            self.denominators.resize(row + 1, Some(1));
+        }
+        let common = &mut self.denominators[row];
+        if *common != cell.denominator {
+            *common = common.zip(cell.denominator).and_then(|(a, b)| (a / a.gcd(&b)).checked_mul(b));
         }
         self.uncertain |= cell.uncertain;
         self.entries.push((row as u32, column as u32, cell.value));

@@ -1,0 +1,9 @@
+//! The scalar interval type, against IEEE 1788's test vectors and multiprecision arithmetic.
+
+mod boxes;
+mod forward;
+mod itf1788;
+mod oracle;
+mod random;
+mod reverse;
+mod text;
