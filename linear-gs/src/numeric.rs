@@ -6,6 +6,7 @@
 //! leads to a proof is written so that a NaN fails it.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::lanes::Isa;
 use surebox_interval_core::round::{add_up, sub_down};
 
 /// More than the total underflow error of any sum that fits in memory.
@@ -51,7 +52,7 @@ pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 /// Runs a loop with the widest vector instructions that the processor has.
 #[inline(always)]
 pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    work()
+    Isa::best().vectorize(work)
 }
 
 /// `target += factor * source`, over their common length.

@@ -2,6 +2,8 @@
 
 mod expr;
 mod model;
+pub mod primitive;
+pub mod store;
 
 pub use expr::{Binary, Expr, Number, Op, Unary};
 pub use model::{Constraint, Model, Relation, Sense, Variable};

@@ -1,0 +1,145 @@
+//! Linear forms, and the collection of like terms from an expression.
+
+use std::collections::BinaryHeap;
+
+use surebox_linear_gs::Equation;
+
+use super::scalar::Scalar;
+use crate::expr::Fraction;
+
+/// Identifies a form whose numbers are all exact.
+pub(super) type Key = (Vec<(usize, Fraction)>, Fraction);
+
+/// `Σ coefficient · variable + constant`, with the variables ascending and no zero coefficient.
+#[derive(Clone, Debug)]
+pub(super) struct Form {
+    pub terms: Vec<(usize, Scalar)>,
+    pub constant: Scalar,
+}
+
+impl Form {
+    pub fn new(mut terms: Vec<(usize, Scalar)>, constant: Scalar) -> Self {
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|later, kept| {
+            let is_like = later.0 == kept.0;
+            kept.1 = if is_like { kept.1.add(later.1) } else { kept.1 };
+            is_like
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Self { terms, constant }
+    }
+
+    /// `variable - value`.
+    pub fn fixing(variable: usize, value: Scalar) -> Self {
+        Self {
+            terms: vec![(variable, Scalar::integer(1))],
+            constant: value.neg(),
+        }
+    }
+
+    pub fn times(&self, factor: Scalar) -> Self {
+        let terms = self
+            .terms
+            .iter()
+            .map(|&(variable, a)| (variable, a.mul(factor)));
+        Self {
+            terms: terms.collect(),
+            constant: self.constant.mul(factor),
+        }
+    }
+
+    pub fn key(&self) -> Option<Key> {
+        let terms = self
+            .terms
+            .iter()
+            .map(|&(variable, a)| Some((variable, a.exact()?)));
+        Some((terms.collect::<Option<_>>()?, self.constant.exact()?))
+    }
+
+    /// The factor that makes the coefficients coprime integers with the first positive, if one does.
+    pub fn normaliser(&self) -> Option<Scalar> {
+        let first = self.terms.first()?.1.recip()?;
+        let factor = first.mul(common_denominator(
+            self.terms.iter().map(|term| term.1.mul(first)),
+        )?);
+        self.terms
+            .iter()
+            .all(|term| term.1.mul(factor).is_integer())
+            .then_some(factor)
+    }
+
+    /// `self = 0`, cleared of fractions where possible, since integers are doubles and 0.1 is not.
+    pub fn equation(&self) -> Equation {
+        let coefficients = || self.terms.iter().map(|term| term.1);
+        let factor = common_denominator(coefficients().chain([self.constant]))
+            .or_else(|| common_denominator(coefficients()))
+            .unwrap_or(Scalar::integer(1));
+        let terms = self
+            .terms
+            .iter()
+            .map(|&(variable, a)| (variable, a.mul(factor).enclosure()));
+        Equation::new(terms, -self.constant.mul(factor).enclosure())
+    }
+}
+
+/// The least integer that makes integers of all the numbers, if they and the results are exact.
+fn common_denominator(numbers: impl Iterator<Item = Scalar> + Clone) -> Option<Scalar> {
+    let mut common = Scalar::integer(1);
+    for number in numbers.clone() {
+        common = common.mul(Scalar::integer(number.mul(common).exact()?.parts().1));
+    }
+    { numbers }
+        .all(|number| number.mul(common).is_integer())
+        .then_some(common)
+}
+
+/// A node of an expression once its nonlinear parts have been named.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node {
+    Constant(Scalar),
+    Variable(usize),
+    /// A multiple of an earlier node.
+    Multiple(Scalar, usize),
+    /// The sum of two earlier nodes.
+    Sum(usize, usize),
+}
+
+/// The nodes of one expression, operands first.
+#[derive(Default)]
+pub(super) struct Graph {
+    pub nodes: Vec<Node>,
+    /// While collecting: the factor with which each node still has to be counted.
+    pending: Vec<Option<Scalar>>,
+}
+
+impl Graph {
+    pub fn push(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.pending.push(None);
+        self.nodes.len() - 1
+    }
+
+    /// Collects like terms. Factors flow down from the root, so a shared node is visited once.
+    pub fn collect(&mut self, root: usize) -> Form {
+        let (mut terms, mut constant) = (Vec::new(), Scalar::integer(0));
+        let mut queue = BinaryHeap::from([root]);
+        self.pending[root] = Some(Scalar::integer(1));
+        while let Some(index) = queue.pop() {
+            let Some(factor) = self.pending[index].take() else {
+                continue;
+            };
+            let mut pass = |operand: usize, share: Scalar| {
+                self.pending[operand] =
+                    Some(self.pending[operand].map_or(share, |sum| sum.add(share)));
+                queue.push(operand);
+            };
+            match self.nodes[index] {
+                Node::Constant(value) => constant = constant.add(factor.mul(value)),
+                Node::Variable(variable) => terms.push((variable, factor)),
+                Node::Multiple(multiple, operand) => pass(operand, factor.mul(multiple)),
+                Node::Sum(left, right) => [left, right].into_iter().for_each(|x| pass(x, factor)),
+            }
+        }
+        Form::new(terms, constant)
+    }
+}

@@ -1,0 +1,269 @@
+//! The two-solver store of Chiu and Lee: linear equations go to preconditioned Gauss-Seidel, the
+//! rest to primitive contractors, and the two narrow the same variables.
+
+mod cooperate;
+mod export;
+mod form;
+mod post;
+mod proof;
+mod scalar;
+mod variable;
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rustc_hash::FxHashMap;
+use surebox_interval_core::Interval;
+use surebox_linear_gs::{Incremental, LinearSolver};
+use surebox_propagate::{Engine, Inconsistent, Stopping};
+
+pub use post::Class;
+pub use variable::Bounds;
+
+use crate::primitive::Primitive;
+use crate::{Constraint, Expr};
+use form::Key;
+use variable::Facts;
+
+/// Narrowing stops once a stretch of this much work has gained less than a few bits.
+const WINDOW: u64 = 4096;
+const BITS_PER_WORK: f64 = 1e-3;
+
+/// A constraint as it was posted, and what it became.
+#[derive(Clone, Debug)]
+struct Posted {
+    constraint: Constraint,
+    equations: Range<usize>,
+    nonlinear: Range<usize>,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// It holds when its equations and primitives do.
+    Equation,
+    /// An equation that follows from earlier constraints.
+    Redundant,
+    /// It was recorded among the facts of a variable.
+    Fact,
+    /// Only the constraint itself says what it means.
+    Disjunction,
+}
+
+#[derive(Clone, Debug)]
+struct Nonlinear {
+    contractor: usize,
+    primitive: Primitive,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Nonlinear,
+    /// The linear solver has an equation that follows from it.
+    Relaxed,
+    /// The linear solver has an equation that says the same.
+    Moved,
+}
+
+#[derive(Clone, Debug)]
+enum Change {
+    Facts(usize, Box<Facts>),
+    State(usize, State),
+    Definition(Key),
+}
+
+/// A state of a [`Store`] to return to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    narrowing: surebox_propagate::Mark,
+    equations: usize,
+    nonlinear: usize,
+    posted: usize,
+    trail: usize,
+    guesses: usize,
+}
+
+/// Real and integer variables under constraints that are posted one at a time, and can be undone.
+///
+/// A variable is the number that [`variable`](Self::variable) returns, and appears in expressions
+/// as [`Expr::variable`]; any other number panics, as for a slice. After an operation returns
+/// [`Inconsistent`], further ones return the same until [`undo`](Self::undo).
+///
+/// ```
+/// use surebox_narrow::store::Store;
+/// use surebox_narrow::{Expr, Interval};
+///
+/// let mut store = Store::new();
+/// let (i, j) = (store.variable(), store.variable());
+/// let (x, y) = (Expr::variable(i), Expr::variable(j));
+/// store.post(&(&x + &y).equals(5))?;
+///
+/// let mark = store.mark();
+/// store.post(&(&x - &y).equals(6))?;
+/// assert_eq!(store.domain(i), Interval::point(5.5));
+///
+/// store.undo(mark);
+/// store.post(&x.greater_than(3))?;
+/// store.post(&y.at_least(-1))?;
+/// assert_eq!(store.bounds(i).to_string(), "(3, 6]");
+/// # Ok::<(), surebox_propagate::Inconsistent>(())
+/// ```
+#[derive(Clone)]
+pub struct Store {
+    narrowing: surebox_propagate::Store<Interval>,
+    /// The empty store, from which changes are counted.
+    origin: surebox_propagate::Mark,
+    linear: Box<dyn LinearSolver>,
+    equation_count: usize,
+    facts: Vec<Facts>,
+    /// In the order of their contractors.
+    nonlinear: Vec<Nonlinear>,
+    posted: Vec<Posted>,
+    /// The variable that stands for each linear form.
+    definitions: FxHashMap<Key, usize>,
+    trail: Vec<Change>,
+    /// How many linear equations have taken a narrow domain for a constant.
+    guesses: usize,
+    /// Variables whose facts changed since they were last reviewed.
+    touched: Vec<usize>,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Store {
+    /// An empty store, with the [`Incremental`] linear solver.
+    pub fn new() -> Self {
+        Self::with_solver(Incremental::new())
+    }
+
+    /// An empty store with another linear solver, whose equations are dropped.
+    pub fn with_solver(mut solver: impl LinearSolver + 'static) -> Self {
+        solver.undo(0);
+        let stopping = Stopping::fixpoint().diminishing_returns(BITS_PER_WORK, WINDOW);
+        let narrowing =
+            surebox_propagate::Store::with_engine(Engine::new().with_stopping(stopping));
+        Self {
+            origin: narrowing.mark(),
+            narrowing,
+            linear: Box::new(solver),
+            equation_count: 0,
+            facts: Vec::new(),
+            nonlinear: Vec::new(),
+            posted: Vec::new(),
+            definitions: FxHashMap::default(),
+            trail: Vec::new(),
+            guesses: 0,
+            touched: Vec::new(),
+        }
+    }
+
+    /// Makes propagation return early, and soundly, while `flag` is raised.
+    pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
+        self.narrowing.set_interrupt(flag);
+    }
+
+    /// Adds an unbounded real variable. The numbers ascend, with gaps for the store's own variables.
+    ///
+    /// Post [`Expr::is_integer`] to make it an integer.
+    pub fn variable(&mut self) -> usize {
+        self.facts.push(Facts::default());
+        self.narrowing.add_variable(Interval::ENTIRE)
+    }
+
+    /// An interval that holds the variable's value in every solution.
+    pub fn domain(&self, variable: usize) -> Interval {
+        *self.narrowing.get(variable)
+    }
+
+    /// The domains of all variables, by number.
+    pub fn domains(&self) -> &[Interval] {
+        self.narrowing.domains()
+    }
+
+    /// The domain, with the ends that are known to be excluded.
+    pub fn bounds(&self, variable: usize) -> Bounds {
+        self.facts[variable].bounds(self.domain(variable))
+    }
+
+    /// Whether the variable was constrained to be an integer.
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.facts[variable].is_integer
+    }
+
+    /// Posts that two variables are equal.
+    pub fn equate(&mut self, x: usize, y: usize) -> Result<(), Inconsistent> {
+        self.post(&Expr::variable(x).equals(Expr::variable(y)))?;
+        self.guarded(|store| {
+            store
+                .share_facts(x, y)
+                .and_then(|()| store.share_facts(y, x))
+        })
+    }
+
+    /// Posts that a variable lies in `range`.
+    pub fn narrow(&mut self, variable: usize, range: Interval) -> Result<(), Inconsistent> {
+        let x = Expr::variable(variable);
+        let constraint = match (range.lo().is_finite(), range.hi().is_finite()) {
+            _ if range.is_empty() => Constraint::Any(Vec::new()),
+            _ if range.is_point() => x.equals(range.lo()),
+            (true, true) => x.between(range.lo(), range.hi()),
+            (true, false) => x.at_least(range.lo()),
+            (false, true) => x.at_most(range.hi()),
+            (false, false) => Constraint::All(Vec::new()),
+        };
+        self.post(&constraint).map(drop)
+    }
+
+    /// The present state, in constant time.
+    pub fn mark(&mut self) -> Mark {
+        Mark {
+            narrowing: self.narrowing.mark(),
+            equations: self.linear.mark(),
+            nonlinear: self.nonlinear.len(),
+            posted: self.posted.len(),
+            trail: self.trail.len(),
+            guesses: self.guesses,
+        }
+    }
+
+    /// Returns to `mark`, removing the variables and constraints added since.
+    ///
+    /// The mark can be used again. Later marks are no longer valid.
+    pub fn undo(&mut self, mark: Mark) {
+        for change in self.trail.drain(mark.trail.min(self.trail.len())..).rev() {
+            match change {
+                Change::Facts(variable, old) => self.facts[variable] = *old,
+                Change::State(index, old) => self.nonlinear[index].state = old,
+                Change::Definition(key) => _ = self.definitions.remove(&key),
+            }
+        }
+        self.narrowing.undo(mark.narrowing);
+        self.linear.undo(mark.equations);
+        self.equation_count = mark.equations;
+        self.facts.truncate(self.narrowing.domains().len());
+        self.nonlinear.truncate(mark.nonlinear);
+        self.posted.truncate(mark.posted);
+        self.guesses = mark.guesses;
+    }
+
+    fn facts_mut(&mut self, variable: usize) -> &mut Facts {
+        self.trail.push(Change::Facts(
+            variable,
+            Box::new(self.facts[variable].clone()),
+        ));
+        self.touched.push(variable);
+        &mut self.facts[variable]
+    }
+
+    fn auxiliary(&mut self) -> usize {
+        let variable = self.variable();
+        self.facts[variable].is_auxiliary = true;
+        variable
+    }
+}
