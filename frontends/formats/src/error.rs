@@ -120,6 +120,12 @@ impl Fault {
                 .map(printable),
         );
         let start = quote.len();
+        // A fault at the end of a line still needs a character to point at.
+        let (marked, tail) = match (marked, tail.chars().next()) {
+            ("", Some(next)) => tail.split_at(next.len_utf8()),
+            ("", None) => (" ", ""),
+            _ => (marked, tail),
+        };
         quote += &shorten(marked);
         let span = (start..quote.len()).into();
         quote += &shorten(tail);

@@ -12,7 +12,11 @@ type Rounded = fn(f64, f64) -> f64;
 
 #[test]
 fn the_four_operations_and_directed_rounding_are_tightest() {
-    let check = |name, operation: fn(Interval, Interval) -> Interval, exact: Exact, down: Rounded, up: Rounded| {
+    let check = |name,
+                 operation: fn(Interval, Interval) -> Interval,
+                 exact: Exact,
+                 down: Rounded,
+                 up: Rounded| {
         let mut rng = Rng::with_seed(1);
         for _ in 0..20_000 {
             let ((a, x), (b, y)) = (planted(&mut rng), planted(&mut rng));
@@ -28,10 +32,34 @@ fn the_four_operations_and_directed_rounding_are_tightest() {
             assert_eq!(directed, (found.lo(), found.hi()), "{a:?} {name} {b:?}");
         }
     };
-    check("+", |x, y| x + y, BigFloat::add, round::add_down, round::add_up);
-    check("-", |x, y| x - y, BigFloat::sub, round::sub_down, round::sub_up);
-    check("*", |x, y| x * y, BigFloat::mul, round::mul_down, round::mul_up);
-    check("/", |x, y| x / y, BigFloat::div, round::div_down, round::div_up);
+    check(
+        "+",
+        |x, y| x + y,
+        BigFloat::add,
+        round::add_down,
+        round::add_up,
+    );
+    check(
+        "-",
+        |x, y| x - y,
+        BigFloat::sub,
+        round::sub_down,
+        round::sub_up,
+    );
+    check(
+        "*",
+        |x, y| x * y,
+        BigFloat::mul,
+        round::mul_down,
+        round::mul_up,
+    );
+    check(
+        "/",
+        |x, y| x / y,
+        BigFloat::div,
+        round::div_down,
+        round::div_up,
+    );
 }
 
 #[test]
@@ -41,30 +69,54 @@ fn the_square_root_is_tightest() {
         let x = double(&mut rng).abs();
         let found = Interval::point(x).sqrt();
         assert!(is_tightest(found, &big(x).sqrt(BITS, NEAREST)), "{x:e}");
-        assert_eq!((round::sqrt_down(x), round::sqrt_up(x)), (found.lo(), found.hi()));
+        assert_eq!(
+            (round::sqrt_down(x), round::sqrt_up(x)),
+            (found.lo(), found.hi())
+        );
     }
 }
 
 /// Checks the result at a point, and that the result on an interval around the point holds the value.
 #[track_caller]
-fn assert_accurate(at_point: Interval, on_interval: Interval, value: &BigFloat, case: impl Fn() -> String) {
-    assert!(holds(at_point, value), "{} = {at_point:?}, not {value}", case());
-    assert!(ulps(at_point.lo(), at_point.hi()) <= 4, "{} = {at_point:?}", case());
-    assert!(holds(on_interval, value), "{} gives {on_interval:?}", case());
+fn assert_accurate(
+    at_point: Interval,
+    on_interval: Interval,
+    value: &BigFloat,
+    case: impl Fn() -> String,
+) {
+    assert!(
+        holds(at_point, value),
+        "{} = {at_point:?}, not {value}",
+        case()
+    );
+    assert!(
+        ulps(at_point.lo(), at_point.hi()) <= 4,
+        "{} = {at_point:?}",
+        case()
+    );
+    assert!(
+        holds(on_interval, value),
+        "{} gives {on_interval:?}",
+        case()
+    );
 }
 
 #[test]
 fn elementary_functions_are_accurate() {
     type Function = fn(&BigFloat, usize, RoundingMode, &mut Consts) -> BigFloat;
     let mut constants = Consts::new().unwrap();
-    let mut check = |name, function: fn(Interval) -> Interval, exact: Function, tested: fn(f64) -> bool| {
-        let mut rng = Rng::with_seed(3);
-        let cases = std::iter::repeat_with(|| planted(&mut rng)).filter(|(x, _)| tested(x.lo()));
-        for (point, wide) in cases.take(1500) {
-            let value = exact(&big(point.lo()), BITS, NEAREST, &mut constants);
-            assert_accurate(function(point), function(wide), &value, || format!("{name} {point:?} in {wide:?}"));
-        }
-    };
+    let mut check =
+        |name, function: fn(Interval) -> Interval, exact: Function, tested: fn(f64) -> bool| {
+            let mut rng = Rng::with_seed(3);
+            let cases =
+                std::iter::repeat_with(|| planted(&mut rng)).filter(|(x, _)| tested(x.lo()));
+            for (point, wide) in cases.take(1500) {
+                let value = exact(&big(point.lo()), BITS, NEAREST, &mut constants);
+                assert_accurate(function(point), function(wide), &value, || {
+                    format!("{name} {point:?} in {wide:?}")
+                });
+            }
+        };
     // Well past overflow and underflow, but within the oracle's reach.
     let moderate = |x: f64| x.abs() < 2000.0;
     check("exp", Interval::exp, BigFloat::exp, moderate);
@@ -93,20 +145,38 @@ fn angles_are_accurate() {
             continue;
         }
         let slope = big(y.lo()).div(&big(x.lo()), BITS, NEAREST);
-        let turns = if x.lo() > 0.0 { 0.0 } else if y.lo() >= 0.0 { 1.0 } else { -1.0 };
+        let turns = if x.lo() > 0.0 {
+            0.0
+        } else if y.lo() >= 0.0 {
+            1.0
+        } else {
+            -1.0
+        };
         let offset = pi.mul(&big(turns), BITS, NEAREST);
-        let value = slope.atan(BITS, NEAREST, &mut constants).add(&offset, BITS, NEAREST);
-        assert_accurate(y.atan2(x), wide_y.atan2(wide_x), &value, || format!("atan2 {y:?} {x:?}"));
+        let value = slope
+            .atan(BITS, NEAREST, &mut constants)
+            .add(&offset, BITS, NEAREST);
+        assert_accurate(y.atan2(x), wide_y.atan2(wide_x), &value, || {
+            format!("atan2 {y:?} {x:?}")
+        });
     }
 }
 
 fn exact_power(x: f64, n: i32) -> BigFloat {
     let power = big(x).powi(n.unsigned_abs() as usize, 2 * BITS, NEAREST);
-    if n < 0 { power.reciprocal(2 * BITS, NEAREST) } else { power }
+    if n < 0 {
+        power.reciprocal(2 * BITS, NEAREST)
+    } else {
+        power
+    }
 }
 
 fn exponent(rng: &mut Rng) -> i32 {
-    if rng.bool() { rng.i32(1..10) } else { rng.i32(1..400) }
+    if rng.bool() {
+        rng.i32(1..10)
+    } else {
+        rng.i32(1..400)
+    }
 }
 
 #[test]
@@ -114,8 +184,15 @@ fn integer_powers_are_accurate() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..20_000 {
         let (x, wide) = planted(&mut rng);
-        let n = exponent(&mut rng) * if x != Interval::ZERO && rng.bool() { -1 } else { 1 };
-        assert_accurate(x.powi(n), wide.powi(n), &exact_power(x.lo(), n), || format!("{x:?}^{n}"));
+        let n = exponent(&mut rng)
+            * if x != Interval::ZERO && rng.bool() {
+                -1
+            } else {
+                1
+            };
+        assert_accurate(x.powi(n), wide.powi(n), &exact_power(x.lo(), n), || {
+            format!("{x:?}^{n}")
+        });
     }
 }
 
@@ -128,7 +205,10 @@ fn roots_are_accurate() {
         let brackets = exact_power(root.lo(), n) <= big(x) && big(x) <= exact_power(root.hi(), n);
         assert!(brackets, "root {n} of {x:e} = {root:?}");
         // A subnormal power is too coarse to pin down a root of high degree.
-        assert!(ulps(root.lo(), root.hi()) <= 4 || x < 1e-300, "root {n} of {x:e} = {root:?}");
+        assert!(
+            ulps(root.lo(), root.hi()) <= 4 || x < 1e-300,
+            "root {n} of {x:e} = {root:?}"
+        );
     }
 }
 
@@ -140,9 +220,14 @@ fn real_powers_are_accurate() {
         if x.lo() <= 0.0 || (y.lo() * x.lo().ln()).abs() > 2000.0 {
             continue;
         }
-        let logarithm = big(x.lo()).ln(2 * BITS, NEAREST, &mut constants).mul(&big(y.lo()), 2 * BITS, NEAREST);
+        let logarithm =
+            big(x.lo())
+                .ln(2 * BITS, NEAREST, &mut constants)
+                .mul(&big(y.lo()), 2 * BITS, NEAREST);
         // Rounding to fewer bits than the logarithm has makes an exact power come out exact.
         let value = logarithm.exp(BITS, NEAREST, &mut constants);
-        assert_accurate(x.pow(y), wide_x.pow(wide_y), &value, || format!("{x:?}^{y:?}"));
+        assert_accurate(x.pow(y), wide_x.pow(wide_y), &value, || {
+            format!("{x:?}^{y:?}")
+        });
     }
 }

@@ -14,22 +14,41 @@ const VALID: Option<u64> = None;
 
 /// The operations in the files that `Interval` does not offer. Any other must have a check.
 const NOT_OFFERED: &[&str] = &[
-    "pos", "fma", "exp2", "exp10", "log2", "log10", "trunc", "roundTiesToEven", "roundTiesToAway",
-    "less", "precedes", "strictLess", "strictPrecedes",
+    "pos",
+    "fma",
+    "exp2",
+    "exp10",
+    "log2",
+    "log10",
+    "trunc",
+    "roundTiesToEven",
+    "roundTiesToAway",
+    "less",
+    "precedes",
+    "strictLess",
+    "strictPrecedes",
 ];
 
 /// Vectors whose listed result is wider than the true one, with the true one. For a base of at
 /// least 1/4 and at most 1, a power of at least 2 needs an exponent of at most -1/2.
 const ERRATA: &[(&str, &str)] = &[
-    ("powRev2 [0.25, 0.5] [2.0, infinity] [entire]", "[-infinity, -0.5]"),
-    ("powRev2 [0.25, 1.0] [2.0, infinity] [entire]", "[-infinity, -0.5]"),
+    (
+        "powRev2 [0.25, 0.5] [2.0, infinity] [entire]",
+        "[-infinity, -0.5]",
+    ),
+    (
+        "powRev2 [0.25, 1.0] [2.0, infinity] [entire]",
+        "[-infinity, -0.5]",
+    ),
 ];
 
 /// A decimal in these files means the nearest double.
 fn number(text: &str) -> f64 {
     let text = text.trim().to_lowercase();
     let Some((sign, hexadecimal)) = text.split_once("0x") else {
-        return text.parse().unwrap_or_else(|_| panic!("not a number: {text}"));
+        return text
+            .parse()
+            .unwrap_or_else(|_| panic!("not a number: {text}"));
     };
     let (digits, exponent) = hexadecimal.split_once('p').unwrap();
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
@@ -153,7 +172,9 @@ fn failure(name: &str, arguments: &str, results: &str) -> Option<String> {
     }
     if let Some(found) = measures(name, x[0]) {
         // The standard gives the empty set NaN for a size, where `Interval` has a number.
-        let agrees = |(&found, word): (&f64, &str)| found == number(word) || x[0].is_empty() && word == "NaN";
+        let agrees = |(&found, word): (&f64, &str)| {
+            found == number(word) || x[0].is_empty() && word == "NaN"
+        };
         return (!found.iter().zip(words).all(agrees)).then(|| format!("{found:?}"));
     }
     assert_eq!(name, "mulRevToPair", "this operation has no check");
@@ -162,8 +183,12 @@ fn failure(name: &str, arguments: &str, results: &str) -> Option<String> {
 }
 
 fn without_comments(text: &str) -> String {
-    let code = text.split("*/").map(|part| part.split("/*").next().unwrap());
-    let lines = code.flat_map(str::lines).map(|line| line.split("//").next().unwrap());
+    let code = text
+        .split("*/")
+        .map(|part| part.split("/*").next().unwrap());
+    let lines = code
+        .flat_map(str::lines)
+        .map(|line| line.split("//").next().unwrap());
     lines.collect::<Vec<_>>().join(" ")
 }
 
@@ -179,9 +204,14 @@ fn every_bare_vector_is_met() {
             continue;
         }
         for vector in without_comments(&fs::read_to_string(path).unwrap()).split([';', '{', '}']) {
-            let Some((call, results)) = vector.split_once('=') else { continue };
+            let Some((call, results)) = vector.split_once('=') else {
+                continue;
+            };
             let (name, arguments) = call.split_at(call.find('[').unwrap());
-            let (name, decorated) = (name.trim(), vector.contains("]_") || vector.contains("[nai]"));
+            let (name, decorated) = (
+                name.trim(),
+                vector.contains("]_") || vector.contains("[nai]"),
+            );
             if decorated || NOT_OFFERED.contains(&name) {
                 continue;
             }
@@ -194,5 +224,10 @@ fn every_bare_vector_is_met() {
     let total: usize = counts.values().sum();
     println!("{total} vectors: {counts:?}");
     assert!(total > 0, "no vectors were found");
-    assert!(failures.is_empty(), "{} of {total} failed:\n{}", failures.len(), failures.join("\n"));
+    assert!(
+        failures.is_empty(),
+        "{} of {total} failed:\n{}",
+        failures.len(),
+        failures.join("\n")
+    );
 }

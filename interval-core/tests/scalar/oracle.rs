@@ -20,14 +20,19 @@ pub fn big(x: f64) -> BigFloat {
 }
 
 pub fn holds(x: Interval, value: &BigFloat) -> bool {
-    assert!(!value.is_nan() && !value.is_inf(), "the oracle has no value");
+    assert!(
+        !value.is_nan() && !value.is_inf(),
+        "the oracle has no value"
+    );
     let above = x.lo() == f64::NEG_INFINITY || big(x.lo()) <= *value;
     !x.is_empty() && above && (x.hi() == f64::INFINITY || *value <= big(x.hi()))
 }
 
 /// Whether `x` is the value itself, or else the two doubles around it.
 pub fn is_tightest(x: Interval, value: &BigFloat) -> bool {
-    let is_a_bound = [x.lo(), x.hi()].iter().any(|&end| end.is_finite() && big(end) == *value);
+    let is_a_bound = [x.lo(), x.hi()]
+        .iter()
+        .any(|&end| end.is_finite() && big(end) == *value);
     holds(x, value) && ulps(x.lo(), x.hi()) == u64::from(!is_a_bound)
 }
 

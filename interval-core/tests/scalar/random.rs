@@ -8,9 +8,22 @@ use surebox_interval_core::Interval;
 pub fn double(rng: &mut Rng) -> f64 {
     let magnitude = match rng.u8(..10) {
         0 => f64::from_bits(rng.u64(..f64::INFINITY.to_bits())),
-        1 => rng.choice([0.0, 5e-324, f64::MIN_POSITIVE, 1.0, 709.78, 745.13, f64::MAX]).unwrap(),
+        1 => rng
+            .choice([
+                0.0,
+                5e-324,
+                f64::MIN_POSITIVE,
+                1.0,
+                709.78,
+                745.13,
+                f64::MAX,
+            ])
+            .unwrap(),
         2 => f64::from(rng.u8(..12)) / 2.0,
-        3 => nudged(f64::from(rng.u32(..1 << 30) >> rng.u8(..30)) * FRAC_PI_2, rng),
+        3 => nudged(
+            f64::from(rng.u32(..1 << 30) >> rng.u8(..30)) * FRAC_PI_2,
+            rng,
+        ),
         4 => nudged(2f64.powi(rng.i32(-2..3)), rng),
         5 => rng.f64(),
         6 => rng.f64() * 10.0,

@@ -7,7 +7,11 @@ use crate::random::{planted, widened};
 
 const CASES: usize = 20_000;
 
-fn keeps_argument(name: &str, forward: impl Fn(Interval) -> Interval, backward: impl Fn(Interval, Interval) -> Interval) {
+fn keeps_argument(
+    name: &str,
+    forward: impl Fn(Interval) -> Interval,
+    backward: impl Fn(Interval, Interval) -> Interval,
+) {
     let mut rng = Rng::with_seed(8);
     for _ in 0..CASES {
         let (point, x) = planted(&mut rng);
@@ -15,8 +19,14 @@ fn keeps_argument(name: &str, forward: impl Fn(Interval) -> Interval, backward: 
         if !value.is_empty() {
             let result = widened(value, &mut rng);
             let narrowed = backward(result, x);
-            assert!(point.is_subset(narrowed), "{name}({result:?}, {x:?}) lost {point:?}");
-            assert!(narrowed.is_subset(x), "{name}({result:?}, {x:?}) = {narrowed:?}");
+            assert!(
+                point.is_subset(narrowed),
+                "{name}({result:?}, {x:?}) lost {point:?}"
+            );
+            assert!(
+                narrowed.is_subset(x),
+                "{name}({result:?}, {x:?}) = {narrowed:?}"
+            );
         }
         assert!(backward(Interval::EMPTY, x).is_empty(), "{name}");
         assert!(backward(x, Interval::EMPTY).is_empty(), "{name}");
@@ -32,10 +42,18 @@ fn functions_of_one_argument() {
     check!(sinh cosh tanh asinh acosh atanh);
     keeps_argument("neg", |x| -x, reverse::neg);
     for n in [-301, -4, -3, -1, 0, 1, 2, 3, 6, 300] {
-        keeps_argument(&format!("powi {n}"), |x| x.powi(n), |z, x| reverse::powi(z, x, n));
+        keeps_argument(
+            &format!("powi {n}"),
+            |x| x.powi(n),
+            |z, x| reverse::powi(z, x, n),
+        );
     }
     for n in 1..6 {
-        keeps_argument(&format!("root {n}"), |x| x.root(n), |z, x| reverse::root(z, x, n));
+        keeps_argument(
+            &format!("root {n}"),
+            |x| x.root(n),
+            |z, x| reverse::root(z, x, n),
+        );
     }
 }
 
@@ -50,13 +68,25 @@ fn functions_of_two_arguments() {
             if !value.is_empty() {
                 let z = widened(value, &mut rng);
                 let (u, v) = backward(z, x, y);
-                assert!(a.is_subset(u) && b.is_subset(v), "{name}({z:?}, {x:?}, {y:?}) lost {a:?}, {b:?}");
-                assert!(u.is_subset(x) && v.is_subset(y), "{name}({z:?}, {x:?}, {y:?})");
+                assert!(
+                    a.is_subset(u) && b.is_subset(v),
+                    "{name}({z:?}, {x:?}, {y:?}) lost {a:?}, {b:?}"
+                );
+                assert!(
+                    u.is_subset(x) && v.is_subset(y),
+                    "{name}({z:?}, {x:?}, {y:?})"
+                );
             }
         }
     };
-    check("mul", |x, y| x * y, |z, x, y| (reverse::mul(z, y, x), reverse::mul(z, x, y)));
-    check("pow", Interval::pow, |z, x, y| (reverse::pow_base(z, x, y), reverse::pow_exponent(z, x, y)));
+    check(
+        "mul",
+        |x, y| x * y,
+        |z, x, y| (reverse::mul(z, y, x), reverse::mul(z, x, y)),
+    );
+    check("pow", Interval::pow, |z, x, y| {
+        (reverse::pow_base(z, x, y), reverse::pow_exponent(z, x, y))
+    });
     check("min", Interval::min, reverse::min);
     check("max", Interval::max, reverse::max);
     check("atan2", Interval::atan2, reverse::atan2);
@@ -67,18 +97,33 @@ fn known_narrowings() {
     let range = Interval::new;
     let (one, wide) = (Interval::ONE, range(-10.0, 10.0));
     for (found, expected) in [
-        (reverse::mul(one, range(-1.0, 2.0), range(0.0, 9.0)), "[0.5, 9]"),
-        (reverse::sqr(range(4.0, 9.0), range(-2.5, 1.0)), "[-2.5, -2]"),
+        (
+            reverse::mul(one, range(-1.0, 2.0), range(0.0, 9.0)),
+            "[0.5, 9]",
+        ),
+        (
+            reverse::sqr(range(4.0, 9.0), range(-2.5, 1.0)),
+            "[-2.5, -2]",
+        ),
         (reverse::powi(range(-8.0, 27.0), wide, 3), "[-2, 3]"),
         (reverse::floor(range(1.5, 3.5), wide), "[2, 4]"),
         (reverse::sign(one, wide), "[0, 10]"),
         (reverse::exp(range(-1.0, 0.0), wide), "[empty]"),
         (reverse::sin(one, wide), "[-4.713, 7.854]"),
         (reverse::cos(one, range(1.0, 6.0)), "[empty]"),
-        (reverse::tan(Interval::ZERO, range(1.0, 7.0)), "[3.141, 6.284]"),
+        (
+            reverse::tan(Interval::ZERO, range(1.0, 7.0)),
+            "[3.141, 6.284]",
+        ),
         (reverse::cosh(range(1.0, 2.0), wide), "[-1.317, 1.317]"),
-        (reverse::pow_base(range(2.0, 3.0), wide, range(0.5, 0.5)), "[4, 9]"),
-        (reverse::pow_exponent(one * 10.0, one * 2.0, wide), "[3.321, 3.322]"),
+        (
+            reverse::pow_base(range(2.0, 3.0), wide, range(0.5, 0.5)),
+            "[4, 9]",
+        ),
+        (
+            reverse::pow_exponent(one * 10.0, one * 2.0, wide),
+            "[3.321, 3.322]",
+        ),
         (reverse::min(one, wide, range(2.0, 3.0)).0, "[1, 1]"),
         (reverse::atan2(one, wide, one).0, "[1.557, 1.558]"),
     ] {

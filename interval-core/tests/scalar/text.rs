@@ -10,7 +10,8 @@ use crate::random::{double, planted};
 const INF: f64 = f64::INFINITY;
 
 fn parse(text: &str) -> Interval {
-    text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
+    text.parse()
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 fn exact(text: &str, constants: &mut Consts) -> BigFloat {
@@ -23,9 +24,16 @@ fn random_decimals_get_the_tightest_enclosure() {
     for _ in 0..10_000 {
         let mut digits: String = (0..rng.usize(1..26)).map(|_| rng.digit(10)).collect();
         digits.insert(rng.usize(1..=digits.len()), '.');
-        let exponent = if rng.bool() { rng.i32(-35..35) } else { rng.i32(-350..330) };
+        let exponent = if rng.bool() {
+            rng.i32(-35..35)
+        } else {
+            rng.i32(-350..330)
+        };
         let text = format!("{}{digits}0e{exponent}", if rng.bool() { "-" } else { "" });
-        assert!(is_tightest(parse(&text), &exact(&text, &mut constants)), "{text}");
+        assert!(
+            is_tightest(parse(&text), &exact(&text, &mut constants)),
+            "{text}"
+        );
     }
 }
 
@@ -36,7 +44,10 @@ fn the_last_of_many_digits_counts() {
         let x = double(&mut rng).abs();
         let all_digits = format!("{x:.1200}");
         assert_eq!(parse(&all_digits), Interval::point(x));
-        assert_eq!(parse(&format!("{all_digits}1")), Interval::new(x, x.next_up()));
+        assert_eq!(
+            parse(&format!("{all_digits}1")),
+            Interval::new(x, x.next_up())
+        );
     }
 }
 
@@ -60,13 +71,26 @@ fn every_written_form() {
 
 #[test]
 fn bad_text_is_refused() {
-    for text in ["", ".", "e5", "1e", "1e+", "--1", "1 2", "1,5", "0x10", "NaN", "[1,", "[1,2,3]", "[]", "١"] {
-        assert_eq!(text.parse::<Interval>(), Err(IntervalError::Syntax), "{text}");
+    for text in [
+        "", ".", "e5", "1e", "1e+", "--1", "1 2", "1,5", "0x10", "NaN", "[1,", "[1,2,3]", "[]", "١",
+    ] {
+        assert_eq!(
+            text.parse::<Interval>(),
+            Err(IntervalError::Syntax),
+            "{text}"
+        );
     }
     for text in ["[2, 1]", "[0.10000000000000000001, 0.1]", "[inf, 0]"] {
-        assert_eq!(text.parse::<Interval>(), Err(IntervalError::Reversed), "{text}");
+        assert_eq!(
+            text.parse::<Interval>(),
+            Err(IntervalError::Reversed),
+            "{text}"
+        );
     }
-    assert_eq!("[inf, inf]".parse::<Interval>(), Err(IntervalError::AtInfinity));
+    assert_eq!(
+        "[inf, inf]".parse::<Interval>(),
+        Err(IntervalError::AtInfinity)
+    );
 }
 
 #[test]
@@ -77,18 +101,33 @@ fn output_rounds_outward_by_less_than_a_digit() {
         assert!(wide.is_subset(parse(&format!("{wide:.digits$}"))));
         let text = format!("{point:.digits$}");
         let (lo, hi) = text.trim_matches(['[', ']']).split_once(", ").unwrap();
-        let (lo, hi, x) = (exact(lo, &mut constants), exact(hi, &mut constants), big(point.lo()));
+        let (lo, hi, x) = (
+            exact(lo, &mut constants),
+            exact(hi, &mut constants),
+            big(point.lo()),
+        );
         assert!(lo <= x && x <= hi, "{point:?} as {text}");
-        let digit = x.abs().mul(&big(1.01 * 10f64.powi(1 - digits as i32)), BITS, NEAREST);
+        let digit = x
+            .abs()
+            .mul(&big(1.01 * 10f64.powi(1 - digits as i32)), BITS, NEAREST);
         assert!(hi.sub(&lo, BITS, NEAREST) <= digit, "{point:?} as {text}");
     }
 }
 
 #[test]
 fn known_output() {
-    assert_eq!(parse("0.1").to_string(), "[0.099999999999999991, 0.10000000000000001]");
-    assert_eq!(format!("{:.3}", Interval::new(-999.9, 999.9)), "[-1000, 1000]");
-    assert_eq!(format!("{:.2}", Interval::new(1.25e-7, 1.25e20)), "[1.2e-7, 1.3e20]");
+    assert_eq!(
+        parse("0.1").to_string(),
+        "[0.099999999999999991, 0.10000000000000001]"
+    );
+    assert_eq!(
+        format!("{:.3}", Interval::new(-999.9, 999.9)),
+        "[-1000, 1000]"
+    );
+    assert_eq!(
+        format!("{:.2}", Interval::new(1.25e-7, 1.25e20)),
+        "[1.2e-7, 1.3e20]"
+    );
     assert_eq!(format!("{:>11}", Interval::new(-INF, -0.0)), "  [-inf, 0]");
     assert_eq!(Interval::EMPTY.to_string(), "[empty]");
 }
@@ -105,7 +144,11 @@ fn only_certain_digits_are_shown() {
         ("[1, inf]", 17, None),
         ("[empty]", 17, None),
     ] {
-        assert_eq!(parse(text).certain_digits(digits).as_deref(), expected, "{text}");
+        assert_eq!(
+            parse(text).certain_digits(digits).as_deref(),
+            expected,
+            "{text}"
+        );
     }
 }
 
@@ -113,10 +156,16 @@ fn only_certain_digits_are_shown() {
 #[test]
 fn json_is_exact_to_the_bit() {
     let mut rng = Rng::with_seed(13);
-    for x in (0..5000).map(|_| planted(&mut rng).1).chain([Interval::EMPTY]) {
+    for x in (0..5000)
+        .map(|_| planted(&mut rng).1)
+        .chain([Interval::EMPTY])
+    {
         let json = serde_json::to_string(&x).unwrap();
         assert_eq!(serde_json::from_str::<Interval>(&json).unwrap(), x);
     }
-    assert_eq!(serde_json::to_string(&Interval::new(-INF, 0.5)).unwrap(), r#"["-inf",0.5]"#);
+    assert_eq!(
+        serde_json::to_string(&Interval::new(-INF, 0.5)).unwrap(),
+        r#"["-inf",0.5]"#
+    );
     assert!(serde_json::from_str::<Interval>("[2, 1]").is_err());
 }

@@ -17,7 +17,11 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    pub(super) const ONE: Self = Self { value: Interval::ONE, uncertain: false, denominator: Some(1) };
+    pub(super) const ONE: Self = Self {
+        value: Interval::ONE,
+        uncertain: false,
+        denominator: Some(1),
+    };
 }
 
 /// A power of ten that makes the decimal an integer.
@@ -27,9 +31,17 @@ fn decimal_denominator(text: &str) -> Option<u64> {
         Some(end) => (&text[..end], text[end + 1..].parse::<i64>().ok()?),
         None => (text, 0),
     };
-    let point = mantissa.bytes().position(|byte| byte == b'.' || byte == b',');
+    let point = mantissa
+        .bytes()
+        .position(|byte| byte == b'.' || byte == b',');
     let places = point.map_or(0, |point| mantissa[point + 1..].trim_end_matches('0').len());
-    10u64.checked_pow((places as i64).saturating_sub(exponent).max(0).try_into().ok()?)
+    10u64.checked_pow(
+        (places as i64)
+            .saturating_sub(exponent)
+            .max(0)
+            .try_into()
+            .ok()?,
+    )
 }
 
 /// Reads the cells of one file, and checks that they agree on the decimal mark.
@@ -54,7 +66,11 @@ impl<'a> Cells<'a> {
                 .help("write 0 if it is zero"));
         }
         let cell = match self.number(piece.text, piece) {
-            Some(value) => Some(Cell { value, uncertain: false, denominator: decimal_denominator(piece.text) }),
+            Some(value) => Some(Cell {
+                value,
+                uncertain: false,
+                denominator: decimal_denominator(piece.text),
+            }),
             None => self.compound(piece)?,
         };
         let cell = cell.ok_or_else(|| not_a_number(piece))?;
@@ -92,7 +108,8 @@ impl<'a> Cells<'a> {
         let text = piece.text;
         let range = |value: Interval| Cell {
             value,
-            uncertain: !value.is_point(), denominator: None,
+            uncertain: !value.is_point(),
+            denominator: None,
         };
         if let Some(inside) = text
             .strip_prefix('[')
@@ -138,8 +155,11 @@ impl<'a> Cells<'a> {
             .split_once('/')
             .and_then(|parts| self.pair(parts, piece));
         Ok(fraction.map(|(top, bottom)| Cell {
-            value: top / bottom, uncertain: false,
- denominator: (top.is_point() && bottom.is_point() && top.lo().fract() == 0.0).then(|| bottom.mag() as u64).filter(|&whole| whole as f64 == bottom.mag() && whole < u64::MAX),
+            value: top / bottom,
+            uncertain: false,
+            denominator: (top.is_point() && bottom.is_point() && top.lo().fract() == 0.0)
+                .then(|| bottom.mag() as u64)
+                .filter(|&whole| whole as f64 == bottom.mag() && whole < u64::MAX),
         }))
     }
 

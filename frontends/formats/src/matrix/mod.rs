@@ -85,7 +85,9 @@ impl Matrix {
         }
         let common = &mut self.denominators[row];
         if *common != cell.denominator {
-            *common = common.zip(cell.denominator).and_then(|(a, b)| (a / a.gcd(&b)).checked_mul(b));
+            *common = common
+                .zip(cell.denominator)
+                .and_then(|(a, b)| (a / a.gcd(&b)).checked_mul(b));
         }
         self.uncertain |= cell.uncertain;
         self.entries.push((row as u32, column as u32, cell.value));

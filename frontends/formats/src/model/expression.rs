@@ -270,7 +270,7 @@ impl<'a> Parser<'a> {
                 .or_insert_with(|| Expr::enclosed(Interval::PI));
             return Ok(Scalar::Real(pi.clone()).into());
         }
-        let is_infinity = ["oo", "inf", "∞"].iter().any(|word| name.is_word(word));
+        let is_infinity = name.is_any_word(&["oo", "inf", "∞"]);
         if is_infinity && self.peek().kind != Kind::Open {
             return Ok(Scalar::Infinite { negative: false }.into());
         }

@@ -93,6 +93,10 @@ impl Token<'_> {
     pub(super) fn is_word(self, word: &str) -> bool {
         self.kind == Kind::Name && self.text.eq_ignore_ascii_case(word)
     }
+
+    pub(super) fn is_any_word(self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.is_word(word))
+    }
 }
 
 /// A place in the text, with one token of lookahead. Clone it to come back later.

@@ -43,20 +43,22 @@ impl Language {
         }
     }
 
-    /// A Minibex model has `end` or an objective keyword, and one that is cut short still has a
-    /// constraint written with `=`. RealPaver's language has none of these.
+    /// Minibex at the first thing that RealPaver's language lacks: its keywords, a vector, or a
+    /// `;` in the middle of a block.
     fn detect(text: &str) -> Self {
         let mut tokens = Tokens::new(text, Self::RealPaver);
-        let mut in_constraints = false;
         loop {
-            let token = tokens.advance();
-            let is_any = |words: &[&str]| words.iter().any(|word| token.is_word(word));
-            match token.kind {
+            let (token, next) = (tokens.advance(), tokens.peek());
+            let is_minibex = match token.kind {
                 Kind::EndOfFile => return Self::RealPaver,
-                Kind::Equal if in_constraints => return Self::Minibex,
-                _ if is_any(&["end", "minimize", "maximize"]) => return Self::Minibex,
-                _ if is_any(realpaver::HEADINGS) => in_constraints = token.is_word("constraints"),
-                _ => {}
+                Kind::Semicolon => {
+                    next.kind != Kind::EndOfFile && !next.is_any_word(realpaver::HEADINGS)
+                }
+                Kind::Name if next.kind == Kind::OpenSquare => !token.is_word("in"),
+                _ => token.is_any_word(&["end", "minimize", "maximize"]),
+            };
+            if is_minibex {
+                return Self::Minibex;
             }
         }
     }

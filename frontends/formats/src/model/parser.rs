@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn is_keyword(&self, token: Token<'_>) -> bool {
-        self.keywords().iter().any(|word| token.is_word(word))
+        token.is_any_word(self.keywords())
     }
 
     /// Whether the next token is a keyword or the end of the file.
@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
         let token = self.peek();
         let text = shorten(token.text);
         let message = match token.kind {
-            Kind::EndOfFile => format!("expected {wanted}, found the end of the file"),
+            Kind::EndOfFile => format!("expected {wanted}, found the end of the input"),
             Kind::BlockComment => "this comment is never closed with `*/`".into(),
             Kind::Invalid => {
                 let code = token.text.chars().next().map_or(0, u32::from);

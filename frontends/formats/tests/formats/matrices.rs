@@ -80,7 +80,10 @@ fn each_row_knows_what_makes_it_whole() {
     let text = "1,2e3\n0.10,125e-3\n1/6,3/-4\n0,0\n1,[1,2]\n1,1e-30\n1,1/2.5";
     let matrix = read_matrix("a.csv", text.as_bytes()).unwrap();
     let found: Vec<_> = (0..7).map(|row| matrix.denominator(row)).collect();
-    assert_eq!(found, [Some(1), Some(1000), Some(12), Some(1), None, None, None]);
+    assert_eq!(
+        found,
+        [Some(1), Some(1000), Some(12), Some(1), None, None, None]
+    );
 }
 
 #[test]

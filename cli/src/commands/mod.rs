@@ -1,0 +1,29 @@
+//! The commands, a file each.
+
+mod check;
+mod eval;
+mod linear;
+
+use crate::console::Output;
+use crate::exit::{Failure, Outcome};
+use crate::options::Options;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Enclose the solution of a linear system A x = b
+    Linear(linear::Linear),
+    /// Enclose a constant expression, such as "sin([1,2])/3"
+    Eval(eval::Eval),
+    /// Read a model and describe it, without solving
+    Check(check::Check),
+}
+
+impl Command {
+    pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
+        match self {
+            Self::Linear(command) => command.run(options, out),
+            Self::Eval(command) => command.run(options, out),
+            Self::Check(command) => command.run(options, out),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Standard output for results, and standard error for everything else.
+//!
+//! Nothing here uses `println!`, which panics on a closed pipe or a full disk.
+
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
+
+pub type Output = BufWriter<StdoutLock<'static>>;
+
+pub fn results() -> Output {
+    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+}
+
+/// Prints an error or a warning, quoting its line if it has one.
+pub fn show(diagnostic: &dyn Diagnostic) {
+    // The default theme has colour only on a terminal, and heeds NO_COLOR.
+    let mut theme = GraphicalTheme::default();
+    theme.characters.error = "error:".into();
+    theme.characters.warning = "warning:".into();
+    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
+    let mut text = String::new();
+    if handler.render_report(&mut text, diagnostic).is_err() {
+        text = diagnostic.to_string();
+    }
+    // If standard error fails there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{}", text.trim());
+}
+
+pub fn show_all<'a>(warnings: impl IntoIterator<Item = &'a surebox_formats::Warning>) {
+    warnings.into_iter().for_each(|warning| show(warning));
+}

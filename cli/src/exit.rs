@@ -1,0 +1,75 @@
+//! How a command ends, and the exit status that says so.
+
+use std::io;
+use std::process::ExitCode;
+
+use miette::Diagnostic;
+
+use crate::console;
+
+pub const STATUSES: &str = "\
+Exit status:
+  0  finished, \"no solution\" included
+  1  a claim could not be confirmed, or input or output failed
+  2  bad usage or input
+  3  stopped early; the result still covers every solution";
+
+/// How a command that printed its result ended.
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    #[serde(rename = "complete")]
+    Finished,
+    Stopped,
+}
+
+impl From<Outcome> for ExitCode {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Finished => Self::SUCCESS,
+            Outcome::Stopped => Self::from(3),
+        }
+    }
+}
+
+/// Why a command has no result.
+#[derive(Debug, thiserror::Error, Diagnostic)]
+pub enum Failure {
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Malformed(#[from] surebox_formats::Error),
+
+    /// Input that is well formed, but wrong for the command.
+    #[error("{0}")]
+    Unsuitable(String, #[help] Option<&'static str>),
+
+    #[error("cannot read {0}: {1}")]
+    Read(String, io::Error),
+
+    /// What `?` makes of an I/O error: reading has to name its file.
+    #[error("cannot write the result: {0}")]
+    Write(io::Error),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Write(error)
+    }
+}
+
+impl Failure {
+    /// Tells the user, and gives the exit status.
+    pub fn report(&self) -> ExitCode {
+        use io::ErrorKind::{IsADirectory, NotADirectory, NotFound};
+        console::show(self);
+        ExitCode::from(match self {
+            Self::Malformed(_) | Self::Unsuitable(..) => 2,
+            Self::Read(_, error)
+                if matches!(error.kind(), NotFound | IsADirectory | NotADirectory) =>
+            {
+                2
+            }
+            Self::Read(..) | Self::Write(_) => 1,
+        })
+    }
+}

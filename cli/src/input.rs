@@ -1,0 +1,78 @@
+//! Files named on the command line, where `-` is standard input.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use surebox_formats::{Language, Matrix, limits, read_matrix, read_model};
+use surebox_narrow::Model;
+
+use crate::console;
+use crate::exit::Failure;
+
+/// The name of a file in messages.
+pub fn name(path: &Path) -> String {
+    if is_standard_input(path) {
+        "<stdin>".into()
+    } else {
+        path.display().to_string()
+    }
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The file's bytes; of one that is too large, just enough for a reader to refuse it.
+pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
+    let most = limits::FILE_BYTES as u64 + 1;
+    let read = || {
+        let mut bytes = Vec::new();
+        if is_standard_input(path) {
+            io::stdin().take(most).read_to_end(&mut bytes)?;
+        } else {
+            let file = File::open(path)?;
+            bytes.reserve_exact(file.metadata()?.len().min(most) as usize);
+            file.take(most).read_to_end(&mut bytes)?;
+        }
+        Ok(bytes)
+    };
+    read().map_err(|error| Failure::Read(name(path), error))
+}
+
+pub fn matrix(path: &Path) -> Result<Matrix, Failure> {
+    let matrix = read_matrix(&name(path), &bytes(path)?)?;
+    console::show_all(matrix.warnings());
+    Ok(matrix)
+}
+
+/// The arguments of every command that takes a model.
+#[derive(clap::Args)]
+pub struct ModelFile {
+    /// A Minibex (.mbx, .bch) or RealPaver (.rp) file, or - for standard input
+    #[arg(value_name = "MODEL")]
+    pub path: PathBuf,
+
+    /// The model's language [default: from the extension, or else from the text]
+    #[arg(long, value_enum)]
+    language: Option<LanguageName>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LanguageName {
+    Minibex,
+    Realpaver,
+}
+
+impl ModelFile {
+    /// Reads the model, and prints its warnings.
+    pub fn load(&self) -> Result<Model, Failure> {
+        let language = self.language.map(|name| match name {
+            LanguageName::Minibex => Language::Minibex,
+            LanguageName::Realpaver => Language::RealPaver,
+        });
+        let loaded = read_model(&name(&self.path), &bytes(&self.path)?, language)?;
+        console::show_all(&loaded.warnings);
+        Ok(loaded.model)
+    }
+}

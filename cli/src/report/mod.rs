@@ -1,0 +1,4 @@
+//! Results, as JSON for scripts and as text for people.
+
+pub mod json;
+pub mod text;

@@ -1,0 +1,7 @@
+//! The command line, run as users run it.
+
+mod check;
+mod eval;
+mod failures;
+mod linear;
+mod support;

@@ -1,0 +1,4 @@
+//! The CSV reader.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| surebox_fuzz::check_matrix("fuzz.csv", bytes));

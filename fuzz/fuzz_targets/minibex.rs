@@ -1,0 +1,4 @@
+//! The Minibex reader.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| surebox_fuzz::check_model("fuzz.mbx", bytes));
