@@ -1,1 +1,18 @@
 //! Benchmarks, problem generators and the comparison with other solvers.
+
+pub mod linear;
+pub mod network;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// The seconds of the fastest of as many runs as start within `patience`, and at least one.
+pub fn best_seconds<T>(patience: Duration, mut run: impl FnMut() -> T) -> f64 {
+    let (began, mut best) = (Instant::now(), f64::INFINITY);
+    while best.is_infinite() || began.elapsed() < patience {
+        let start = Instant::now();
+        black_box(run());
+        best = best.min(start.elapsed().as_secs_f64());
+    }
+    best
+}
