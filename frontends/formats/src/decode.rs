@@ -16,18 +16,22 @@ use crate::{Error, limits};
 /// If the file is longer than [`limits::FILE_BYTES`], or is not text.
 pub fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, Error> {
     let refuse = |message: String| Fault::new(0..0, message).error(name, "");
-    if bytes.len() > limits::FILE_BYTES {
+    let check_size = |size: usize| {
         let limit = limits::FILE_BYTES >> 20;
-        return Err(refuse(format!(
-            "the file is larger than the limit of {limit} MiB"
-        )));
-    }
+        let too_large = || refuse(format!("the file is larger than the limit of {limit} MiB"));
+        (size <= limits::FILE_BYTES)
+            .then_some(())
+            .ok_or_else(too_large)
+    };
+    check_size(bytes.len())?;
     let mut text = match utf16(bytes) {
         Some((encoding, body)) => encoding
             .decode_without_bom_handling_and_without_replacement(body)
             .ok_or_else(|| refuse("the file is damaged UTF-16, or is not text".into()))?,
         None => eight_bit(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
     };
+    // Text can grow as it becomes UTF-8.
+    check_size(text.len())?;
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }

@@ -16,6 +16,8 @@ const DELIMITERS: [char; 5] = [';', '\t', '|', ',', SPACES];
 pub(super) struct Rows<'a> {
     rest: Piece<'a>,
     pub(super) delimiter: char,
+    /// The first of the empty fields that ended the last row.
+    pub(super) padding: Option<Piece<'a>>,
 }
 
 impl<'a> Rows<'a> {
@@ -23,11 +25,16 @@ impl<'a> Rows<'a> {
         let (first, rest) = file.line();
         let named = first.text.trim_matches('"').strip_prefix("sep=");
         match named.and_then(|named| DELIMITERS.into_iter().find(|&d| named.starts_with(d))) {
-            Some(delimiter) => Self { rest, delimiter },
-            None => Self {
-                rest: file,
-                delimiter: detect(file),
-            },
+            Some(delimiter) => Self::with_delimiter(rest, delimiter),
+            None => Self::with_delimiter(file, detect(file)),
+        }
+    }
+
+    fn with_delimiter(rest: Piece<'a>, delimiter: char) -> Self {
+        Self {
+            rest,
+            delimiter,
+            padding: None,
         }
     }
 
@@ -54,7 +61,7 @@ impl<'a> Rows<'a> {
                 break;
             }
         }
-        while fields.pop_if(|field| field.text.is_empty()).is_some() {}
+        self.padding = std::iter::from_fn(|| fields.pop_if(|field| field.text.is_empty())).last();
         Ok(true)
     }
 
@@ -146,10 +153,7 @@ fn detect(file: Piece<'_>) -> char {
         let line = Piece { text, start: 0 };
         let is_one_cell = is_cell(line.trim());
         let splits = |&delimiter: &char| {
-            let mut rows = Rows {
-                rest: line,
-                delimiter,
-            };
+            let mut rows = Rows::with_delimiter(line, delimiter);
             let is_present =
                 text.contains(delimiter) || delimiter == SPACES && text.contains(is_space);
             is_present
@@ -198,6 +202,7 @@ pub(super) fn is_label(text: &str) -> bool {
         return false;
     }
     let mut letters = word.split(|c: char| !c.is_alphabetic());
+    let has_digit = word.contains(|c: char| c.is_ascii_digit());
     word.starts_with(|c: char| c.is_alphabetic() || c == '#')
-        || letters.any(|run| run.chars().nth(1).is_some())
+        || letters.any(|run| run.chars().count() > usize::from(has_digit))
 }

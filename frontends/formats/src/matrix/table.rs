@@ -98,6 +98,13 @@ impl<'a> Layout<'a> {
             numeric_header |= may_be_numeric_header;
             std::mem::swap(&mut header, &mut first);
         }
+        if let Some(empty) = rows
+            .padding
+            .filter(|_| header.len() > first.len() && rows.delimiter != ' ')
+        {
+            // The header names this column, so it is not padding.
+            Cells::default().read(empty)?;
+        }
         let has_corner = header.len() == first.len() && header[0].text.is_empty();
         let numbered = has_corner && is_numbering(&first[..1]);
         if numeric_header && !(numbered || has_corner && is_label(first[0].text)) {

@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
             });
             costs.sum()
         })?;
-        self.scope.declare(
+        self.define(
             name,
             Symbol::Function(Rc::new(Function {
                 parameters,

@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
                     .unwrap_or_else(|| self.unexpected("`=` or `in`")));
             }
             let value = self.constant_of_shape(shape)?;
-            self.scope.declare(name, Symbol::Constant(value))?;
+            self.define(name, Symbol::Constant(value))?;
             self.separator(name, "an operator or `;`")?;
         }
         Ok(())

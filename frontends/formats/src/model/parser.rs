@@ -5,7 +5,7 @@ use surebox_narrow::{Expr, Model};
 
 use super::budget::{Budget, Checked};
 use super::lexer::{Kind, Token, Tokens};
-use super::scope::{Scope, suggestion};
+use super::scope::{Scope, Symbol, suggestion};
 use super::{Language, minibex, realpaver};
 use crate::error::{Fault, Parsed, shorten};
 use crate::limits;
@@ -168,7 +168,8 @@ impl<'a> Parser<'a> {
 
     /// Accounts for the text read since the last call, as `cause` makes it be read again.
     pub(super) fn pay_for_rereading(&mut self, cause: Token<'_>) -> Parsed<()> {
-        let effort = std::mem::take(&mut self.effort);
+        const RESTART: usize = 8;
+        let effort = RESTART + std::mem::take(&mut self.effort);
         self.budget
             .work(effort)
             .map_err(|message| Fault::new(cause.span(), message))
@@ -215,7 +216,18 @@ impl<'a> Parser<'a> {
 
     /// Fails if a list that is still being read could no longer fit in the model.
     pub(super) fn check_length(&mut self, start: usize, length: usize) -> Parsed<()> {
-        self.compute(start, |budget| budget.check_room(length / 2))
+        let operations = if length > limits::OPERATIONS {
+            length
+        } else {
+            length / 8
+        };
+        self.compute(start, |budget| budget.check_room(operations))
+    }
+
+    /// Names a constant, an alias or a function.
+    pub(super) fn define(&mut self, name: Token<'a>, symbol: Symbol) -> Parsed<()> {
+        self.compute(name.start, |budget| budget.build(2))?;
+        self.scope.declare(name, symbol)
     }
 
     /// Accounts for `count` variables that are about to be declared.

@@ -45,14 +45,14 @@ impl Parser<'_> {
         })?;
         self.expect(Kind::Equal, "`=`")?;
         let value = self.constant()?;
-        self.scope.declare(name, Symbol::Constant(value))
+        self.define(name, Symbol::Constant(value))
     }
 
     fn alias(&mut self) -> Parsed<()> {
         let name = self.new_name()?;
         self.expect(Kind::Equal, "`=`")?;
         let value = self.expression()?;
-        self.scope.declare(name, Symbol::Varying(value))
+        self.define(name, Symbol::Varying(value))
     }
 
     fn one_line_function(&mut self) -> Parsed<()> {

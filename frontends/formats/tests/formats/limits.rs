@@ -67,6 +67,14 @@ fn huge_declarations() {
 }
 
 #[test]
+fn names_count_even_if_their_values_cost_nothing() {
+    let names: String = (0..=limits::OPERATIONS / 2)
+        .map(|n| format!("c{n}=0;"))
+        .collect();
+    assert_past_limit("m.mbx", format!("constants {names}"), limits::OPERATIONS);
+}
+
+#[test]
 fn huge_loops() {
     assert_past_limit(
         "m.mbx",
