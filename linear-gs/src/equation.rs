@@ -124,23 +124,28 @@ fn may_narrow(terms: &[Term], rhs: Interval, domains: &[Interval]) -> bool {
     let (mut least, mut most, mut widest) = (0.0, 0.0, 0.0f64);
     let (mut open_below, mut open_above) = (0, 0);
     for &(j, a) in terms {
-        let x = domains[j];
-        let corners = [
-            a.lo() * x.lo(),
-            a.lo() * x.hi(),
-            a.hi() * x.lo(),
-            a.hi() * x.hi(),
-        ];
-        let lo = corners.into_iter().fold(f64::INFINITY, f64::min);
-        let hi = corners.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let (lo, hi) = rough_product(a, domains[j]);
         open_below += usize::from(lo.is_infinite());
         open_above += usize::from(hi.is_infinite());
         if open_below > 1 && open_above > 1 {
             return false;
         }
-        (least, most, widest) = (least + lo, most + hi, widest.max(hi - lo));
+        (least, most) = (least + lo, most + hi);
+        widest = if hi - lo > widest { hi - lo } else { widest };
     }
     let slack_above = open_below > 1 || least + widest < rhs.hi();
     let slack_below = open_above > 1 || most - widest > rhs.lo();
     !(slack_above && slack_below)
+}
+
+/// The bounds of `a * x`, without directed rounding.
+#[inline]
+fn rough_product(a: Interval, x: Interval) -> (f64, f64) {
+    let ordered = |p: f64, q: f64| (if p < q { p } else { q }, if p > q { p } else { q });
+    let (lo, hi) = ordered(a.lo() * x.lo(), a.lo() * x.hi());
+    if a.is_point() {
+        return (lo, hi);
+    }
+    let (other_lo, other_hi) = ordered(a.hi() * x.lo(), a.hi() * x.hi());
+    (lo.min(other_lo), hi.max(other_hi))
 }

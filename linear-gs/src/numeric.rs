@@ -77,7 +77,7 @@ pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
 pub(crate) struct Accumulator {
     sum: f64,
     correction: f64,
-    /// The magnitudes that went into `correction`.
+    /// The magnitudes of the results that were rounded on the way to `correction`.
     mass: f64,
     /// What the radii of the coefficients contribute.
     spread: f64,
@@ -100,7 +100,7 @@ impl Accumulator {
         let (sum, sum_error) = two_sum(self.sum, product);
         self.sum = sum;
         self.correction += product_error + sum_error;
-        self.mass += product_error.abs() + sum_error.abs();
+        self.mass += (product_error + sum_error).abs() + self.correction.abs();
         self.spread += rad * x.abs();
         self.may_underflow |= (rad > 0.0) | ((product.abs() < Self::SAFE) & (mid != 0.0));
         self.terms += 1;
@@ -112,7 +112,7 @@ impl Accumulator {
     }
 
     pub(crate) fn enclosure(&self) -> Interval {
-        let error = gamma(self.terms) * self.mass + self.spread;
+        let error = 0.5 * f64::EPSILON * self.mass + self.spread;
         let is_exact = self.mass == 0.0 && !self.may_underflow;
         let error = if is_exact {
             0.0

@@ -10,6 +10,9 @@ use super::{Addition, Equations, slot};
 use crate::verified::dependence::Dependence;
 use crate::{Equation, System, Verdict};
 
+/// A value of this relative width has lost next to nothing.
+const SHARP: f64 = 16.0 * f64::EPSILON;
+
 /// A variable in a union-find forest. The counts are meaningful at a root.
 #[derive(Clone, Copy, Debug)]
 struct Node {
@@ -19,6 +22,8 @@ struct Node {
     unknowns: usize,
     equations: usize,
     value: Option<Interval>,
+    /// Whether the value may have inherited the errors of earlier ones.
+    is_inherited: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,7 +31,10 @@ enum Status {
     #[default]
     Unused,
     Open,
-    Satisfied,
+    /// It follows from other equations.
+    Implied,
+    /// It is one of those that determine the group with this root.
+    Defining(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +56,10 @@ impl Blocks {
     }
 
     pub fn is_satisfied(&self, equation: usize) -> bool {
-        self.statuses.get(equation) == Some(&Status::Satisfied)
+        matches!(
+            self.statuses.get(equation),
+            Some(Status::Implied | Status::Defining(_))
+        )
     }
 
     /// Takes in equation `id`, reports the variables that get a value, and revises `addition`.
@@ -61,14 +72,14 @@ impl Blocks {
     ) -> Addition {
         let equation = &equations.list[id];
         if addition == Addition::Redundant {
-            self.set_status(id, Status::Satisfied);
+            self.set_status(id, Status::Implied);
             return addition;
         }
         let Some(root) = self.join(equation) else {
-            let leftover = self.substitute(equation, |variable| variable).rhs;
+            let leftover = self.substitute(equation, |_| None).rhs;
             let addition = Dependence::of_leftover(leftover).into();
             if addition == Addition::Redundant {
-                self.set_status(id, Status::Satisfied);
+                self.set_status(id, Status::Implied);
             }
             return addition;
         };
@@ -93,6 +104,7 @@ impl Blocks {
             unknowns: 1,
             equations: 0,
             value: None,
+            is_inherited: false,
         };
         self.nodes.extend((self.nodes.len()..=last).map(single));
         let mut root = None;
@@ -136,16 +148,23 @@ impl Blocks {
         root
     }
 
-    /// The equation with known values moved to the right, and the unknowns renumbered.
-    fn substitute(&self, equation: &Equation, number: impl Fn(usize) -> usize) -> Equation {
+    /// The equation in the variables that have a new `number`, with the others' values on the right.
+    fn substitute(&self, equation: &Equation, number: impl Fn(usize) -> Option<usize>) -> Equation {
         let (mut terms, mut rhs) = (Vec::with_capacity(equation.terms.len()), equation.rhs);
         for &(variable, coefficient) in &equation.terms {
-            match self.value(variable) {
-                Some(value) => rhs -= coefficient * value,
-                None => terms.push((number(variable), coefficient)),
+            match number(variable) {
+                Some(number) => terms.push((number, coefficient)),
+                None => rhs -= coefficient * self.value(variable).unwrap_or(Interval::ENTIRE),
             }
         }
         Equation::from_terms(terms, rhs)
+    }
+
+    /// Solves some equations for some variables, both ascending.
+    fn solve_for(&self, variables: &[usize], ids: &[usize], equations: &Equations) -> Outcome {
+        let numbers: FxHashMap<usize, usize> = variables.iter().copied().zip(0..).collect();
+        let row = |&id: &usize| self.substitute(&equations.list[id], |x| numbers.get(&x).copied());
+        solve_rows(variables.len(), ids.iter().map(row).collect())
     }
 
     fn solve(
@@ -157,35 +176,82 @@ impl Blocks {
         let ring = std::iter::successors(Some(root), |&variable| Some(self.nodes[variable].next));
         let mut variables: Vec<usize> = ring.take(self.nodes[root].unknowns).collect();
         variables.sort_unstable();
-        let numbers: FxHashMap<usize, usize> = variables.iter().copied().zip(0..).collect();
-        let occurrences = variables
-            .iter()
-            .flat_map(|&variable| equations.containing(variable));
-        let open: FxHashSet<usize> = occurrences
-            .copied()
-            .filter(|&id| self.statuses.get(id) == Some(&Status::Open))
-            .collect();
-        let mut ids: Vec<usize> = open.into_iter().collect();
-        ids.sort_unstable();
-        let rows = ids
-            .iter()
-            .map(|&id| self.substitute(&equations.list[id], |variable| numbers[&variable]));
-
-        let (verdict, rank, values) = solve_rows(variables.len(), rows.collect());
+        let ids = self.open_equations(&variables, equations);
+        let mut mentioned = ids.iter().flat_map(|&id| equations.list[id].variables());
+        let uses_values = mentioned.any(|variable| self.value(variable).is_some());
+        let (verdict, rank, values) = self.solve_for(&variables, &ids, equations);
         if !matches!(verdict, Some(Verdict::Unique | Verdict::AtMostOne)) {
             // Try again only once more equations have come.
             self.node_mut(root).equations = rank.min(variables.len() - 1);
             return verdict;
         }
         for (variable, value) in variables.into_iter().zip(values) {
-            self.node_mut(variable).value = Some(value);
+            let node = self.node_mut(variable);
+            node.value = Some(value);
+            node.is_inherited =
+                uses_values && !(value.is_bounded() && value.width() <= SHARP * value.mag());
             solved(variable);
         }
         if verdict == Some(Verdict::Unique) {
             ids.into_iter()
-                .for_each(|id| self.set_status(id, Status::Satisfied));
+                .for_each(|id| self.set_status(id, Status::Defining(root)));
         }
         verdict
+    }
+
+    /// Solves the groups with inherited errors again, at once with all those they came from.
+    pub fn sharpen(&mut self, equations: &Equations, mut solved: impl FnMut(usize)) {
+        let (mut variables, mut ids) = self.ancestry(equations);
+        variables.sort_unstable();
+        ids.sort_unstable();
+        let (_, _, values) = self.solve_for(&variables, &ids, equations);
+        for (variable, sharper) in variables.into_iter().zip(values) {
+            let node = self.node_mut(variable);
+            node.value = node.value.map(|value| value.intersect(sharper));
+            node.is_inherited = false;
+            solved(variable);
+        }
+    }
+
+    /// The variables with inherited errors and those they came from, and their defining equations.
+    fn ancestry(&self, equations: &Equations) -> (Vec<usize>, Vec<usize>) {
+        let mut pending: Vec<usize> = (0..self.nodes.len())
+            .filter(|&x| self.nodes[x].is_inherited)
+            .collect();
+        let mut seen: FxHashSet<usize> = pending.iter().copied().collect();
+        let (mut variables, mut ids) = (Vec::new(), FxHashSet::default());
+        while let Some(variable) = pending.pop() {
+            let defining = Status::Defining(self.root(variable));
+            let own = equations
+                .containing(variable)
+                .iter()
+                .filter(|&&id| self.statuses.get(id) == Some(&defining));
+            variables.extend(own.clone().next().map(|_| variable));
+            for &id in own.filter(|&&id| ids.insert(id)) {
+                pending.extend(
+                    equations.list[id]
+                        .variables()
+                        .filter(|&other| seen.insert(other)),
+                );
+            }
+        }
+        (variables, ids.into_iter().collect())
+    }
+
+    /// The unsolved equations on these variables, in ascending order.
+    fn open_equations(&self, variables: &[usize], equations: &Equations) -> Vec<usize> {
+        let mut ids = Vec::new();
+        for &variable in variables {
+            // Each is taken at its first unknown only.
+            ids.extend(equations.containing(variable).iter().filter(|&&id| {
+                let mut unknowns = equations.list[id]
+                    .variables()
+                    .filter(|&x| self.value(x).is_none());
+                self.statuses.get(id) == Some(&Status::Open) && unknowns.next() == Some(variable)
+            }));
+        }
+        ids.sort_unstable();
+        ids
     }
 
     fn node_mut(&mut self, variable: usize) -> &mut Node {
@@ -214,7 +280,9 @@ impl Blocks {
 }
 
 /// The verdict, the rank and the enclosure. There is no verdict if a known value has overflowed.
-fn solve_rows(unknowns: usize, rows: Vec<Equation>) -> (Option<Verdict>, usize, Vec<Interval>) {
+type Outcome = (Option<Verdict>, usize, Vec<Interval>);
+
+fn solve_rows(unknowns: usize, rows: Vec<Equation>) -> Outcome {
     if let [row] = &rows[..]
         && let [(_, coefficient)] = row.terms[..]
         && coefficient.mig() > 0.0

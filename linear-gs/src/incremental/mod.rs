@@ -65,6 +65,11 @@ pub trait LinearSolver: DynClone + Send + Sync {
         changed: &[usize],
     ) -> Result<(), Inconsistent>;
 
+    /// Spends more time on the values found so far. Call it before reading an answer, then narrow.
+    ///
+    /// Values that were computed from earlier values, as along a recurrence, inherit their errors.
+    fn sharpen(&mut self) {}
+
     /// The present state, which is the number of equations.
     fn mark(&mut self) -> usize;
 
@@ -249,6 +254,11 @@ macro_rules! linear_solver {
                 changed: &[usize],
             ) -> Result<(), Inconsistent> {
                 self.0.narrow(context, changed)
+            }
+
+            fn sharpen(&mut self) {
+                let Solver { blocks, equations, agenda, .. } = &mut self.0;
+                blocks.sharpen(equations, |variable| agenda.push(Task::Value(variable)));
             }
 
             fn mark(&mut self) -> usize {

@@ -10,11 +10,11 @@ use super::Solver;
 
 /// A change below this share of a domain's width is small.
 const SMALL: f64 = 0.05;
-/// How many small changes one call passes on. Dropping the rest cuts off creeping.
-const PATIENCE: usize = 64;
-/// How many large changes it passes on, per equation, beyond a fixed allowance.
-const ROUNDS: usize = 32;
-const ALLOWANCE: usize = 4096;
+/// How many rows one call wakes for small changes. Dropping the rest cuts off creeping.
+const PATIENCE: usize = 256;
+/// How many it wakes for large changes, per equation, beyond a fixed allowance.
+const ROUNDS: usize = 256;
+const ALLOWANCE: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Task {
@@ -70,7 +70,7 @@ impl Solver {
     }
 
     fn run(&mut self, context: &mut Context<'_, Interval>) -> Result<(), Inconsistent> {
-        let mut small_left = PATIENCE + self.agenda.queue.len();
+        let mut small_left = PATIENCE + 4 * self.agenda.queue.len();
         let mut large_left = ALLOWANCE + ROUNDS * self.equations.list.len();
         while !context.interrupted()
             && let Some(task) = self.agenda.pop()
@@ -84,8 +84,10 @@ impl Solver {
                 } else {
                     &mut large_left
                 };
-                if *left > 0 {
-                    *left -= 1;
+                let readers =
+                    self.equations.containing(*variable).len() + self.substitution.uses(*variable);
+                if let Some(rest) = left.checked_sub(readers) {
+                    *left = rest;
                     // A row has done all it can after one visit, but a sweep can feed itself.
                     let done = Some(task).filter(|_| is_small || task != Task::Preconditioned);
                     self.wake(*variable, done);
@@ -109,10 +111,11 @@ impl Solver {
     }
 
     fn wake(&mut self, variable: usize, done: Option<Task>) {
-        let given = self
-            .equations
-            .containing(variable)
-            .iter()
+        // The equations that gave a variable its value cannot improve on it.
+        let is_value = matches!(done, Some(Task::Value(_)));
+        let ids = self.equations.containing(variable).iter();
+        let given = ids
+            .filter(|&&id| !(is_value && self.blocks.is_satisfied(id)))
             .map(|&id| Task::Given(id));
         let reduced = self.substitution.containing(variable).map(Task::Reduced);
         let dense = self

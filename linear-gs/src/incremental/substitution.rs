@@ -50,6 +50,11 @@ impl Substitution {
         own.into_iter().chain(others.iter().copied())
     }
 
+    /// About how many other rows hold a variable.
+    pub fn uses(&self, variable: usize) -> usize {
+        self.occurrences_of(variable).len()
+    }
+
     fn occurrences_of(&self, variable: usize) -> &[usize] {
         self.occurrences.get(variable).map_or(&[], Vec::as_slice)
     }
@@ -114,7 +119,7 @@ impl Substitution {
     /// The variable that changes the fewest other rows, and then the largest.
     fn choose_pivot(&self, row: &Equation) -> Option<usize> {
         let size = largest(row.terms.iter().map(|term| term.1.mag()));
-        let uses = |variable| self.occurrences_of(variable).len();
+        let uses = |variable| self.uses(variable);
         let is_stable =
             |&&(j, a): &&Term| a.mig() > if uses(j) == 0 { 0.0 } else { THRESHOLD * size };
         let by_cost = |a: &&Term, b: &&Term| {

@@ -43,6 +43,9 @@ fn random_history<S: LinearSolver + Default>(seed: u64) {
                 "seed {seed}"
             );
             rank = *new_rank;
+            if rng.bool() {
+                solver.sharpen();
+            }
             let around = |x| {
                 let centre = Interval::point(num_traits::ToPrimitive::to_f64(x).unwrap());
                 let spread =
@@ -218,4 +221,20 @@ fn an_unstable_recurrence_is_still_sharp() {
     )
     .unwrap();
     assert!(domains.iter().all(|&x| is_sharp(x, 1e-15)) && domains[1000].contains(-0.5));
+}
+
+/// Step by step, the widths along this oscillation would grow as the Fibonacci numbers do.
+#[test]
+fn sharpening_removes_the_errors_that_a_recurrence_inherits() {
+    let mut equations = vec![
+        Equation::new([(0, 1.0)], 0.0),
+        Equation::new([(1, 3.0)], 1.0),
+    ];
+    equations
+        .extend((2..=602).map(|k| Equation::new([(k, 1.0), (k - 1, -1.0), (k - 2, 1.0)], 0.0)));
+    let mut solver: Incremental = with(&equations);
+    assert!(!is_sharp(solver.value(602).unwrap(), 1.0));
+    solver.sharpen();
+    let last = narrowed(&mut solver, &[Interval::ENTIRE; 603]).unwrap()[602];
+    assert!(holds(last, &(exact::rational(1.0) / exact::rational(3.0))) && is_sharp(last, 1e-15));
 }

@@ -37,6 +37,7 @@ impl Store {
     /// before reading an answer.
     pub fn settle(&mut self) -> Result<(), Inconsistent> {
         let seen = self.changes().len();
+        self.linear.sharpen();
         self.touched.extend(0..self.facts.len());
         let result = self
             .narrowing

@@ -257,7 +257,7 @@ impl Store {
                 ),
             },
         )?;
-        let Form { terms, constant } = graph.collect(root);
+        let Form { terms, constant } = self.fold_fixed(graph.collect(root));
         let (temporary, mut terms): (Vec<_>, Vec<_>) = terms
             .into_iter()
             .partition(|term| self.facts[term.0].is_auxiliary);
@@ -277,6 +277,21 @@ impl Store {
         Ok((Form::new(terms, constant), class))
     }
 
+    /// Moves fixed variables into the constant. If that would round it they stay, to cancel exactly.
+    fn fold_fixed(&self, form: Form) -> Form {
+        let (mut terms, mut constant) = (Vec::with_capacity(form.terms.len()), form.constant);
+        for (variable, coefficient) in form.terms {
+            let folded = self
+                .constant(variable)
+                .map(|value| constant.add(coefficient.mul(value)));
+            match folded {
+                Some(exact @ Scalar::Exact(_)) => constant = exact,
+                _ => terms.push((variable, coefficient)),
+            }
+        }
+        Form { terms, constant }
+    }
+
     fn term(
         &mut self,
         op: &Op,
@@ -290,9 +305,8 @@ impl Store {
             Op::Constant(number) => Some(number.into()),
             _ => values.and_then(|values| Scalar::apply(op, &values)),
         };
-        // An inexact value serves as a coefficient, but its variables stay, so that they can cancel.
+        // A fixed variable serves as a coefficient, but stays in linear terms until they are collected.
         let node = match (op, operands, value) {
-            (_, _, Some(exact @ Scalar::Exact(_))) => Node::Constant(exact),
             (Op::Variable(variable), ..) => Node::Variable(*variable),
             (Op::Sum, [(first, _), rest @ ..], _) => {
                 return Ok((
@@ -321,7 +335,7 @@ impl Store {
     ) -> Result<usize, Inconsistent> {
         let named = operands
             .iter()
-            .map(|operand| self.variable_for(graph.collect(operand.0)));
+            .map(|operand| self.variable_for(self.fold_fixed(graph.collect(operand.0))));
         let operands = named.collect::<Result<Vec<_>, _>>()?;
         let mut earlier = self
             .primitives_on(operands[0])

@@ -21,37 +21,41 @@ impl Store {
             return false;
         }
         let mark = self.mark();
-        let mut free: Vec<usize> = (0..self.facts.len())
+        let forwards: Vec<usize> = (0..self.facts.len())
             .filter(|&x| !self.facts[x].is_auxiliary)
             .collect();
         // In y = f(x) it is x that must be chosen, and it may have come first or last.
-        (0..2).any(|_| {
-            let is_proved = free.iter().all(|&variable| self.choose(variable)) && self.is_solved();
-            self.undo(mark);
-            free.reverse();
-            is_proved
-        })
+        let backwards: Vec<usize> = forwards.iter().rev().copied().collect();
+        [(&forwards, 0.0), (&forwards, 0.5), (&backwards, 0.5)]
+            .into_iter()
+            .any(|(order, share)| {
+                let is_proved =
+                    order.iter().all(|&variable| self.choose(variable, share)) && self.is_solved();
+                self.undo(mark);
+                is_proved
+            })
     }
 
-    /// Gives the variable a value that propagation does not refute, unless it has one.
-    fn choose(&mut self, variable: usize) -> bool {
+    /// Gives the variable a value that propagation does not refute, unless it has one. The first
+    /// try is `share` of the way through its domain.
+    fn choose(&mut self, variable: usize, share: f64) -> bool {
         if self.witness(variable).is_some() {
             return true;
         }
         let mark = self.mark();
-        self.candidates(variable).into_iter().any(|value| {
+        self.candidates(variable, share).into_iter().any(|value| {
             self.undo(mark);
             self.guarded(|store| store.add_zero(&Form::fixing(variable, value)))
                 .is_ok()
         })
     }
 
-    fn candidates(&self, variable: usize) -> Vec<Scalar> {
+    fn candidates(&self, variable: usize, first_share: f64) -> Vec<Scalar> {
         let (domain, facts) = (self.domain(variable), &self.facts[variable]);
         let (lo, hi) = (domain.lo(), domain.hi());
         let step = |bound: f64| bound.abs().max(1.0);
         let near = [lo + step(lo), hi - step(hi), lo, hi];
-        let inside = [0.5, 0.25, 0.75].map(|share| lo + share * (hi - lo));
+        let inside = [first_share, 0.25, 0.75].map(|share| lo + share * (hi - lo));
         let points = inside
             .into_iter()
             .chain(near)

@@ -44,6 +44,7 @@ fn planted_solutions_survive_any_order_of_post_mark_and_undo() {
         let mut saved = Vec::new();
         for _ in 0..25 {
             match rng.u8(..8) {
+                0 if rng.bool() => assert!(store.settle().is_ok(), "seed {seed}"),
                 0 | 1 => point.push((store.variable(), planted::value(&mut rng))),
                 2 => saved.push((store.mark(), store.domains().to_vec(), point.len())),
                 3 => {
@@ -175,6 +176,7 @@ fn bounds_keep_their_strictness() {
     assert!(posted(|[x]| vec![x.greater_than(3), x.at_most(3)]).is_none());
     assert!(posted(|[x]| vec![x.greater_than(&tenth), x.at_most(&tenth)]).is_none());
     assert!(posted(|[x]| vec![x.less_than(&tenth), (x * 10).equals(1)]).is_none());
+    assert!(posted(|[x]| vec![!x.equals(x)]).is_none());
     assert!(posted(|[x, y]| vec![x.less_than(y), y.at_most(x)]).is_none());
     assert!(posted(|[x, y]| vec![!x.equals(y), (x * 3).equals(y * 3)]).is_none());
     let mut store = posted(|[x, y]| vec![x.greater_than(3), y.between(0, 6)]).unwrap();

@@ -15,8 +15,8 @@ pub(super) use lu::Factors;
 const MAX_UPDATES: usize = 400_000_000;
 /// The most operations spent on the rows of the inverse.
 const MAX_ROW_WORK: usize = 20_000_000_000;
-/// A sparse update costs about as much as this many steps of the dense method.
-const SPARSE_PENALTY: usize = 100;
+/// With the factorisations that the proof adds, a sparse update costs this many dense steps.
+const SPARSE_PENALTY: usize = 500;
 
 /// The factors of the midpoint matrix; `None` if it is, or would become, too dense for this to pay.
 pub(super) fn factorise(system: &System, negligible: f64) -> Option<Factors> {
@@ -26,7 +26,8 @@ pub(super) fn factorise(system: &System, negligible: f64) -> Option<Factors> {
         if columns <= 64 || system.entry_count() * 10 > rows * columns {
             return None;
         }
-        budget = budget.min(rows * columns * rows.min(columns) / SPARSE_PENALTY);
+        let dense_steps = rows * columns * rows.min(columns);
+        budget = budget.min(system.entry_count() + dense_steps / SPARSE_PENALTY);
     }
     let entries = system.entries().map(|(i, j, a)| (i, j, a.mid()));
     Factors::new(rows, columns, entries, negligible, budget)
@@ -47,9 +48,10 @@ impl Inverse for Factors {
             .max(4.0 * largest(self.solve(residual)))
             .max(TINY.sqrt());
         let diagonal = || (0..system.unknowns).map(|i| (i, i));
+        let is_permuted = self.pivots().any(|(i, j)| i != j);
         let methods: [&dyn Fn() -> Option<Vec<f64>>; 4] = [
             &|| by_comparison(system, diagonal(), residual),
-            &|| by_comparison(system, self.pivots(), residual),
+            &|| is_permuted.then(|| by_comparison(system, self.pivots(), residual))?,
             &|| singular_value::bound_error(system, self, residual),
             &|| by_inverse_rows(system, self, residual),
         ];

@@ -25,10 +25,12 @@ pub(super) fn bound_error(
     if updates.sum::<usize>() > MAX_UPDATES / 20 {
         return None;
     }
+    // Beyond this, the rows of the inverse are cheaper.
+    let budget = MAX_UPDATES.min(size.saturating_mul(factors.entry_count()) / 8);
     let estimate = estimate_squared(factors, size);
     let squared = [0.5, 0.02]
         .iter()
-        .find_map(|share| prove_squared(system, share * estimate))?;
+        .find_map(|share| prove_squared(system, share * estimate, budget))?;
     let least = (Interval::point(squared).sqrt() - ball(radius_norm(system), 0.0)).lo();
     let norm = ball(largest(residual.iter().copied()), 0.0) * Interval::point(size as f64).sqrt();
     (least > 0.0).then(|| vec![(norm / least).hi(); size])
@@ -59,13 +61,13 @@ fn radius_norm(system: &System) -> f64 {
 }
 
 /// A positive lower bound on `σ²` of the midpoint matrix, somewhat below `shift`.
-fn prove_squared(system: &System, shift: f64) -> Option<f64> {
+fn prove_squared(system: &System, shift: f64, budget: usize) -> Option<f64> {
     let mut matrix = Symmetric::new(system.unknowns, -shift);
     for equation in &system.equations {
         let row: Vec<_> = equation.terms.iter().map(|&(j, a)| (j, a.mid())).collect();
         matrix.add_square(&row, 1.0);
     }
-    matrix.factorise()?;
+    matrix.factorise(budget)?;
     let bound = (ball(shift, 0.0) - ball(matrix.error_norm(), 0.0)).lo();
     (bound > 0.0).then_some(bound)
 }
@@ -110,10 +112,9 @@ impl Symmetric {
     }
 
     /// Cholesky's method in minimum-degree order. The factor is not kept.
-    fn factorise(&mut self) -> Option<()> {
+    fn factorise(&mut self, mut budget: usize) -> Option<()> {
         let degrees = self.rows.iter().enumerate();
         let mut queue: BinaryHeap<_> = degrees.map(|(i, row)| Reverse((row.len(), i))).collect();
-        let mut budget = MAX_UPDATES;
         while let Some(Reverse((degree, k))) = queue.pop() {
             if degree != self.rows[k].len() {
                 continue;
