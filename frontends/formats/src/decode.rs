@@ -64,10 +64,21 @@ fn eight_bit(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
+    let every_byte: Vec<u8> = (0..=u8::MAX).collect();
+    let legacy: Vec<char> = WINDOWS_1252
+        .decode_without_bom_handling(&every_byte)
+        .0
+        .chars()
+        .collect();
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        text.extend(
+            chunk
+                .invalid()
+                .iter()
+                .map(|&byte| legacy[usize::from(byte)]),
+        );
     }
     text.into()
 }

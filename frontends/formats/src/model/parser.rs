@@ -239,6 +239,6 @@ impl<'a> Parser<'a> {
             );
             return Err(self.fault(start, message));
         }
-        self.compute(start, |budget| budget.build(count + count / 2))
+        self.compute(start, |budget| budget.build(count + count.div_ceil(2)))
     }
 }
