@@ -246,3 +246,41 @@ fn bad_input_names_its_place() {
         "the coefficient in row 2, column 1 is not finite"
     );
 }
+
+#[test]
+fn sparse_bounds_hold_a_planted_solution() {
+    let mut proved = 0;
+    for seed in 0..120 {
+        let mut rng = Rng::with_seed(seed);
+        let (size, tolerance) = (rng.usize(70..200), 10f64.powi(rng.i32(-14..-2)));
+        let diagonal = f64::from(rng.i32(1..40));
+        let planted: Vec<f64> = (0..size).map(|_| f64::from(rng.i32(-99..99))).collect();
+        let equation = |i: usize| {
+            let mut terms = vec![(i % size, diagonal)];
+            terms.extend([1, size - 1, 3].map(|k| ((i + k) % size, f64::from(rng.i32(-9..9)))));
+            let rhs: f64 = terms.iter().map(|&(j, a)| a * planted[j]).sum();
+            // Each coefficient moves the same way, so the solution is near the edge of the set.
+            let widen = |(j, a): (usize, f64)| {
+                (
+                    j,
+                    Interval::point(a).hull((a + tolerance * planted[j]).into()),
+                )
+            };
+            Equation::new(terms.into_iter().map(widen), rhs)
+        };
+        let rows = size + usize::from(seed % 4 == 0);
+        let solution = System::new(size, (0..rows).map(equation).collect())
+            .unwrap()
+            .solve();
+        proved += usize::from(solution.enclosure().iter().all(|x| x.is_bounded()));
+        assert!(
+            solution
+                .enclosure()
+                .iter()
+                .zip(&planted)
+                .all(|(x, &value)| x.contains(value)),
+            "seed {seed}"
+        );
+    }
+    assert!(proved > 80);
+}
