@@ -22,12 +22,14 @@
 mod equation;
 mod incremental;
 mod numeric;
+mod step;
 mod system;
 mod verified;
 
 pub use equation::Equation;
 pub use incremental::{Addition, Incremental, LinearSolver, Recomputing};
 pub use nalgebra;
+pub use step::{HansenSengupta, Step};
 pub use surebox_interval_core::Interval;
 pub use surebox_propagate::{Context, Inconsistent, Trail};
 pub use system::{System, SystemError};

@@ -1,10 +1,31 @@
 //! Expressions, models and contractors for constraints over the reals.
 
+mod contractor;
 mod expr;
+mod graph;
 mod model;
+mod network;
 pub mod primitive;
+mod proof;
+mod pruner;
+mod relax;
 pub mod store;
+mod system;
+mod tape;
 
+pub use contractor::{Method, Narrower};
 pub use expr::{Binary, Expr, Number, Op, Unary};
 pub use model::{Constraint, Model, Relation, Sense, Variable};
+pub use pruner::Technique;
 pub use surebox_interval_core::{Interval, IntervalBox};
+pub use system::UndeclaredVariable;
+
+/// What `surebox-search` is built on. It is not part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::contractor::disjunctions;
+    pub use crate::network::cut;
+    pub use crate::proof::{Feasible, Isolation, Prover, Tolerance, Truth};
+    pub use crate::pruner::{Pruner, Setup, tune};
+    pub use crate::system::System;
+}

@@ -15,6 +15,13 @@ pub(crate) struct Fraction {
 }
 
 impl Fraction {
+    pub(crate) const fn integer(value: i32) -> Self {
+        Self {
+            numerator: value as i64,
+            denominator: 1,
+        }
+    }
+
     pub(crate) fn new(numerator: i128, denominator: i128) -> Option<Self> {
         if denominator == 0 {
             return None;

@@ -23,8 +23,15 @@ impl<T> Default for Walk<'_, T> {
     }
 }
 
+impl Expr {
+    /// Whether more than one handle leads to this node.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+}
+
 fn address_if_shared(expr: &Expr) -> Option<usize> {
-    (Arc::strong_count(&expr.0) > 1).then_some(Arc::as_ptr(&expr.0) as usize)
+    expr.is_shared().then_some(Arc::as_ptr(&expr.0) as usize)
 }
 
 impl<'a, T: Clone> Walk<'a, T> {

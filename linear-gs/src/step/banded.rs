@@ -1,0 +1,104 @@
+//! Interval Gaussian elimination within a band. On an M-matrix it gives the hull of the solutions.
+
+use surebox_interval_core::Interval;
+use surebox_interval_core::round::{add_down, add_up, mul_down, mul_up};
+
+use super::{Rows, Step};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Elimination {
+    /// The rows in the order that puts them along the diagonal, each with its sort key.
+    order: Vec<(usize, usize)>,
+    below: usize,
+    above: usize,
+    band: Vec<Interval>,
+    right: Vec<Interval>,
+}
+
+/// `sum - a * b`, without the switches of rounding mode that `Interval`'s operators may make.
+#[inline]
+fn minus_product(sum: Interval, a: Interval, b: Interval) -> Interval {
+    let side = |x: f64| {
+        if x < 0.0 {
+            (b.hi(), b.lo())
+        } else {
+            (b.lo(), b.hi())
+        }
+    };
+    let (left, right) = (side(a.lo()), side(a.hi()));
+    let least = mul_down(a.lo(), left.0).min(mul_down(a.hi(), right.0));
+    let most = mul_up(a.lo(), left.1).max(mul_up(a.hi(), right.1));
+    Interval::new(add_down(sum.lo(), -most), add_up(sum.hi(), -least))
+}
+
+impl Elimination {
+    /// Orders the rows, and tells whether the band is narrow enough to pay.
+    pub(super) fn fits(&mut self, rows: &Rows, unknowns: usize) -> bool {
+        if unknowns != rows.len() || unknowns < 12 || rows.entries.len() * 3 > unknowns * unknowns {
+            return false;
+        }
+        let span = |row: usize| {
+            let columns = rows.row(row).iter().map(|(column, _)| *column);
+            (
+                columns.clone().min().unwrap_or(0),
+                columns.max().unwrap_or(0),
+            )
+        };
+        self.order.clear();
+        self.order
+            .extend((0..unknowns).map(|row| (span(row).0 + span(row).1, row)));
+        self.order.sort_unstable();
+        (self.below, self.above) = (0, 0);
+        for (place, &(_, row)) in self.order.iter().enumerate() {
+            let (first, last) = span(row);
+            self.below = self.below.max(place.saturating_sub(first));
+            self.above = self.above.max(last.saturating_sub(place));
+        }
+        (self.below + 1) * (self.above + 1) * 2 <= unknowns.min(1024)
+    }
+
+    pub(super) fn solve(&mut self, rows: &Rows, x: &mut [Interval], work: &mut u64) -> Step {
+        let (size, below, above) = (x.len(), self.below, self.above);
+        let at = |row: usize, column: usize| row * (below + above) + below + column;
+        *work += (3 * size * (below + 2) * (above + 2)) as u64;
+        self.band.clear();
+        self.band.resize(size * (below + above + 1), Interval::ZERO);
+        self.right.clear();
+        for (place, &(_, row)) in self.order.iter().enumerate() {
+            rows.row(row)
+                .iter()
+                .for_each(|&(column, value)| self.band[at(place, column)] = value);
+            self.right.push(rows.right[row]);
+        }
+        let (band, right) = (&mut self.band, &mut self.right);
+        for pivot in 0..size {
+            if band[at(pivot, pivot)].contains(0.0) {
+                return Step::Failed;
+            }
+            for row in pivot + 1..size.min(pivot + below + 1) {
+                let factor = band[at(row, pivot)] / band[at(pivot, pivot)];
+                for column in pivot + 1..size.min(pivot + above + 1) {
+                    band[at(row, column)] =
+                        minus_product(band[at(row, column)], factor, band[at(pivot, column)]);
+                }
+                right[row] = minus_product(right[row], factor, right[pivot]);
+            }
+        }
+        let mut step = Step::Interior;
+        for row in (0..size).rev() {
+            let known = row + 1..size.min(row + above + 1);
+            let rest = known.fold(right[row], |rest, column| {
+                minus_product(rest, band[at(row, column)], x[column])
+            });
+            let value = rest / band[at(row, row)];
+            if !value.is_interior(x[row]) {
+                step = Step::Narrowed;
+            }
+            x[row] = x[row].intersect(value);
+            if x[row].is_empty() {
+                return Step::NoSolution;
+            }
+        }
+        step
+    }
+}

@@ -1,0 +1,173 @@
+//! Proving that a box holds at most one solution, and enclosing it.
+
+use surebox_interval_core::Interval;
+use surebox_linear_gs::Step;
+
+use super::{Prover, Truth};
+use crate::system::Logic;
+use crate::tape::Precision;
+
+/// What a box was found to hold. A box given back holds all of its solutions, and may reach beyond it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Isolation {
+    /// No solution.
+    Empty,
+    /// Exactly one solution.
+    Unique(Vec<Interval>),
+    /// Exactly one solution for each value of the uncertain constants.
+    Thick(Vec<Interval>),
+    /// At most one root of the equations, which may or may not meet the other constraints.
+    Doubtful(Vec<Interval>),
+    /// Nothing was proved.
+    Failed,
+}
+
+/// The double in `x` with the fewest significant bits.
+pub(super) fn simplest(x: Interval) -> f64 {
+    if x.contains(0.0) {
+        return 0.0;
+    }
+    let (low, high) = (x.mig().to_bits(), x.mag().min(f64::MAX).to_bits());
+    let differing = ((low - 1) ^ high).ilog2();
+    f64::from_bits(high >> differing << differing).copysign(x.lo())
+}
+
+pub(super) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
+    inner
+        .iter()
+        .zip(outer)
+        .all(|(inner, outer)| inner.is_subset(*outer))
+}
+
+impl Prover {
+    /// Decides a box on which the equations are square, by interval Newton with inflation.
+    pub fn isolate(&mut self, domains: &[Interval]) -> Isolation {
+        let fixed =
+            |(variable, x): (usize, &Interval)| self.system.is_free(variable) || x.is_point();
+        if !domains.iter().enumerate().all(fixed) {
+            return Isolation::Failed;
+        }
+        if domains.iter().all(|x| x.is_point()) {
+            match self.truth(domains) {
+                Truth::True => return Isolation::Unique(domains.to_vec()),
+                Truth::False => return Isolation::Empty,
+                Truth::Unknown => {}
+            }
+        }
+        // HC4 may have narrowed a box to where an equation holds throughout, and it still counts.
+        let free = |(variable, x): (usize, &Interval)| match self.system.is_free(variable)
+            && x.is_point()
+        {
+            true => *x + Interval::new(-1e-13, 1e-13) * (x.mag() + 1e-100),
+            false => *x,
+        };
+        let mut root: Vec<Interval> = domains.iter().enumerate().map(free).collect();
+        self.select(&root, self.quick);
+        if self.newton.rows.len() > self.newton.columns.len() {
+            self.select(&root, Precision::Tight);
+        }
+        let all_rows = self.newton.rows.clone();
+        if all_rows.len() < self.newton.columns.len() || !self.drop_surplus_rows() {
+            return Isolation::Failed;
+        }
+        match self.newton.inflate(&mut root, self.quick) {
+            (Step::Interior, region) => {
+                let root = self.enclose(root, &region);
+                self.judge(root, &all_rows)
+            }
+            (Step::NoSolution, _) => Isolation::Empty,
+            _ => Isolation::Failed,
+        }
+    }
+
+    /// Narrows a proved root, to a box that does not depend on the way it was found if possible.
+    fn enclose(&mut self, mut root: Vec<Interval>, region: &[Interval]) -> Vec<Interval> {
+        self.newton.refine(&mut root, self.quick, 1e-12);
+        for (floor, bits) in [(1.0, 24), (0.0, 24), (1.0, 34)] {
+            let mut cell = root.clone();
+            self.newton
+                .columns
+                .iter()
+                .for_each(|&column| cell[column] = grid_cell(root[column], floor, bits));
+            if is_inside(&root, &cell)
+                && self.newton.step(&mut cell, Precision::Tight, false) == Step::Interior
+            {
+                self.newton.refine(&mut cell, Precision::Tight, 1e-15);
+                return cell;
+            }
+        }
+        // A little room lets a second proof, from another start, land inside this box.
+        self.newton.refine(&mut root, Precision::Tight, 1e-15);
+        for &column in &self.newton.columns {
+            let margin = if self.system.uncertain {
+                0.0
+            } else {
+                root[column].width()
+            };
+            root[column] =
+                (root[column] + Interval::new(-margin, margin)).intersect(region[column]);
+        }
+        root
+    }
+
+    /// Holds the only root of the chosen equations in a box against the other constraints.
+    fn judge(&mut self, root: Vec<Interval>, rows: &[usize]) -> Isolation {
+        let truth = self.truth_at_root(&root);
+        // The box may reach into another branch of a disjunction, with other equations.
+        let mut binding = Vec::new();
+        self.equations(&self.system.logic, &mut binding);
+        let is_settled =
+            |row: &usize| binding.contains(row) || self.holds(&Logic::Holds(*row)) == Truth::True;
+        if binding != rows && !rows.iter().all(is_settled) {
+            return if truth == Truth::False {
+                Isolation::Empty
+            } else {
+                Isolation::Failed
+            };
+        }
+        match truth {
+            Truth::False => Isolation::Empty,
+            Truth::True if self.system.uncertain => Isolation::Thick(root),
+            _ if self.system.uncertain => Isolation::Failed,
+            _ => {
+                let point: Vec<Interval> =
+                    root.iter().map(|x| Interval::point(simplest(*x))).collect();
+                match self.truth(&point) {
+                    Truth::True => Isolation::Unique(point),
+                    _ if truth == Truth::True => Isolation::Unique(root),
+                    Truth::False if self.is_exact_root(&point) => Isolation::Empty,
+                    _ => Isolation::Doubtful(root),
+                }
+            }
+        }
+    }
+
+    /// Whether the chosen equations hold exactly at a point.
+    fn is_exact_root(&mut self, point: &[Interval]) -> bool {
+        self.newton.evaluate(point, Precision::Tight);
+        self.newton
+            .rows
+            .iter()
+            .all(|&row| self.holds(&Logic::Holds(row)) == Truth::True)
+    }
+
+    /// Whether a box holds exactly one solution.
+    pub fn is_unique(&mut self, domains: &[Interval]) -> bool {
+        matches!(self.isolate(domains), Isolation::Unique(root) if is_inside(&root, domains))
+    }
+}
+
+/// Four cells of a grid around `x`, whose step is `2^-bits` of the larger of `x` and `floor`.
+///
+/// The step changes, and the cells meet, at places where roots seldom lie: so every narrow box
+/// around one root gives the same result.
+fn grid_cell(x: Interval, floor: f64, bits: i32) -> Interval {
+    let size = if x.contains(0.0) {
+        1.0
+    } else {
+        x.mag().max(floor)
+    };
+    let step = f64::from_bits((size * 1.2371).to_bits() >> 52 << 52) * 2f64.powi(-bits);
+    let centre = (x.mid() / step + 0.4623).floor() * step;
+    Interval::new(centre - 2.0 * step, centre + 2.0 * step)
+}

@@ -1,0 +1,238 @@
+//! Affine forms of every cell. A nonlinear operation adds one noise symbol, shared by its users.
+//!
+//! The forms hold at the solutions in the box, since they rest on ranges that HC4 has narrowed.
+
+use surebox_interval_core::Interval;
+
+use super::line::{self, Ball, Line, ROUNDING, UNDERFLOW};
+use crate::Binary;
+use crate::graph::Function;
+use crate::network::Network;
+use crate::tape::{Cell, Curve, Instruction};
+
+/// A value within `ball.radius` of `ball.centre` plus a combination of symbols in [-1, 1].
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Form {
+    pub(super) ball: Ball,
+    /// At least the magnitude of the value, up to rounding.
+    size: f64,
+    start: usize,
+    end: usize,
+}
+
+impl Form {
+    const UNKNOWN: Self = Self {
+        ball: Ball {
+            centre: 0.0,
+            radius: f64::INFINITY,
+        },
+        size: f64::INFINITY,
+        start: 0,
+        end: 0,
+    };
+}
+
+/// Symbol `i` stands for variable `i`; the noise symbols follow.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Forms {
+    cells: Vec<Form>,
+    entries: Vec<(u32, f64)>,
+    /// Where each symbol was last entered.
+    places: Vec<usize>,
+    /// The symbols' coefficients in the variables.
+    pub(super) variables: Vec<Ball>,
+}
+
+/// The function of one operand that an instruction is, if any, and its operand.
+pub(super) fn curve(instruction: &Instruction, network: &Network) -> Option<(Curve, Cell)> {
+    let [a, b, _] = instruction.operands;
+    let is_narrow = |x: Interval| x.width() <= ROUNDING * x.mag() && x.is_bounded();
+    Some(match instruction.function? {
+        Function::Power(exponent) => (Curve::Power(exponent as i32), a),
+        Function::Unary(function) => (Curve::Unary(function), a),
+        Function::Binary(Binary::Pow) if is_narrow(network.range(b)) => {
+            (Curve::RealPower(network.range(b)), a)
+        }
+        Function::Div if network.range(a) == Interval::ONE => (Curve::Power(-1), b),
+        _ => return None,
+    })
+}
+
+impl Forms {
+    pub(super) fn symbol_count(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Builds the forms, and gives up with `false` once they hold more than `limit` entries.
+    pub(super) fn build(&mut self, network: &Network, limit: usize) -> bool {
+        let tape = &network.program().tape;
+        self.cells.resize(tape.cell_count, Form::UNKNOWN);
+        self.entries.clear();
+        self.places.clear();
+        self.variables.clear();
+        for (variable, range) in network.variables().iter().enumerate() {
+            let ball = Ball::around(*range);
+            self.variables.push(ball);
+            self.cells[variable] = self.with_noise(Self::constant(self.entries.len(), ball));
+        }
+        for instruction in &tape.instructions {
+            let range = Ball::around(network.range(instruction.result));
+            let form = match instruction.function {
+                None => {
+                    let (constant, terms) = tape.sum(instruction);
+                    let terms = terms
+                        .iter()
+                        .map(|term| (term.cell, Ball::around(term.factor.value())));
+                    self.combine(Ball::around(constant), terms)
+                }
+                Some(function) => self.linearize(function, instruction, network, range),
+            };
+            self.cells[instruction.result as usize] = match form.size.is_finite() {
+                true => form,
+                false => self.with_noise(Self::constant(self.entries.len(), range)),
+            };
+            if self.entries.len() > limit {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn constant(start: usize, ball: Ball) -> Form {
+        Form {
+            ball,
+            size: ball.centre.abs() + ball.radius,
+            start,
+            end: start,
+        }
+    }
+
+    /// Turns the radius of the newest form into a new symbol.
+    fn with_noise(&mut self, form: Form) -> Form {
+        let symbol = self.places.len() as u32;
+        self.places.push(usize::MAX);
+        if !form.size.is_finite() {
+            return Form::UNKNOWN;
+        }
+        self.entries.push((symbol, form.ball.radius));
+        Form {
+            ball: Ball {
+                radius: 0.0,
+                ..form.ball
+            },
+            end: self.entries.len(),
+            ..form
+        }
+    }
+
+    fn linearize(
+        &mut self,
+        function: Function,
+        instruction: &Instruction,
+        network: &Network,
+        range: Ball,
+    ) -> Form {
+        let [mut a, b, _] = instruction.operands;
+        let (x, y) = (network.range(a), network.range(b));
+        let line = match function {
+            _ if !(self.cells[a as usize].size + self.cells[b as usize].size).is_finite() => None,
+            _ if !(x.is_bounded() && y.is_bounded()) => None,
+            Function::Mul => Some(line::product(Ball::around(x), Ball::around(y))),
+            Function::Power(2) => Some(line::square(Ball::around(x))),
+            Function::Whole => return self.cells[a as usize],
+            _ => match curve(instruction, network) {
+                Some((curve, operand)) => {
+                    a = operand;
+                    curve.chord(network.range(operand))
+                }
+                None if function == Function::Div => {
+                    Some(line::quotient(x, Ball::around(y), range))
+                }
+                None => line::mean_value(function, &[x, y, y]),
+            },
+        };
+        // A line that is no better than the plain range is dropped.
+        let useful = |line: &Line| {
+            line.offset.is_finite() && (line.offset.radius < range.radius || !range.is_finite())
+        };
+        let Some(Line { slopes, offset }) = line.filter(useful) else {
+            return Form::UNKNOWN;
+        };
+        let terms = [a, b]
+            .into_iter()
+            .zip(slopes)
+            .filter(|(_, slope)| *slope != 0.0);
+        let form = self.combine(
+            offset,
+            terms.map(|(cell, centre)| {
+                (
+                    cell,
+                    Ball {
+                        centre,
+                        radius: 0.0,
+                    },
+                )
+            }),
+        );
+        self.with_noise(form)
+    }
+
+    /// The form of a constant plus multiples of cells.
+    #[inline]
+    pub(super) fn combine(
+        &mut self,
+        constant: Ball,
+        terms: impl Iterator<Item = (Cell, Ball)>,
+    ) -> Form {
+        let mut form = Self::constant(self.entries.len(), constant);
+        let mut count = 2.0;
+        for (cell, factor) in terms {
+            let term = self.cells[cell as usize];
+            form.ball.centre += factor.centre * term.ball.centre;
+            form.ball.radius += factor.centre.abs() * term.ball.radius + factor.radius * term.size;
+            form.size += (factor.centre.abs() + factor.radius) * term.size;
+            count += 1.0;
+            for entry in term.start..term.end {
+                let (symbol, coefficient) = self.entries[entry];
+                let place = &mut self.places[symbol as usize];
+                if (form.start..self.entries.len()).contains(place) {
+                    self.entries[*place].1 += factor.centre * coefficient;
+                } else {
+                    *place = self.entries.len();
+                    self.entries.push((symbol, factor.centre * coefficient));
+                }
+            }
+        }
+        let rounding = count * f64::EPSILON * form.size + UNDERFLOW;
+        form.ball.radius += rounding + count * f64::EPSILON * form.ball.radius;
+        form.size += rounding;
+        form.end = self.entries.len();
+        if form.size.is_finite() {
+            form
+        } else {
+            Form::UNKNOWN
+        }
+    }
+
+    pub(super) fn of(&self, cell: Cell) -> Form {
+        self.cells[cell as usize]
+    }
+
+    pub(super) fn entries(&self, form: &Form) -> &[(u32, f64)] {
+        &self.entries[form.start..form.end]
+    }
+
+    /// A cell's value when the symbols take the values `point`.
+    pub(super) fn value(&self, cell: Cell, point: &[f64]) -> f64 {
+        let form = &self.cells[cell as usize];
+        self.entries(form)
+            .iter()
+            .fold(form.ball.centre, |sum, &(symbol, factor)| {
+                sum + factor * point[symbol as usize]
+            })
+    }
+}

@@ -1,0 +1,354 @@
+//! A small dense dual simplex method on boxed variables, warm-started from its last basis.
+//!
+//! It is not trusted. It only proposes combinations of the rows, and `deduce` draws rigorous bounds
+//! from them (Neumaier and Shcherbina).
+
+use surebox_propagate::Inconsistent;
+
+use super::line::UNDERFLOW;
+
+const FEASIBLE: f64 = 1e-9;
+const SMALLEST_PIVOT: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    Row(usize),
+    Column(usize),
+}
+
+/// The unknowns are the symbols, in [-1, 1] at first, and then the value of each row.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Simplex {
+    symbols: usize,
+    stride: usize,
+    /// The rows as given, and the sum of magnitudes of each.
+    matrix: Vec<f64>,
+    norms: Vec<f64>,
+    /// Each basic unknown as a combination of the others.
+    tableau: Vec<f64>,
+    basic: Vec<usize>,
+    nonbasic: Vec<usize>,
+    places: Vec<Place>,
+    pub(super) bounds: Vec<(f64, f64)>,
+    /// The values of the nonbasic unknowns, each at a bound, and of the basic ones.
+    values: Vec<f64>,
+    heights: Vec<f64>,
+    line: Vec<f64>,
+    candidates: Vec<(f64, usize)>,
+    multipliers: Vec<(usize, f64)>,
+    pub(super) work: u64,
+}
+
+#[inline(always)]
+fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .zip(source.as_chunks::<8>().0)
+    {
+        *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+    }
+}
+
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let mut sums = [0.0; 8];
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    let half: [f64; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
+    (half[0] + half[2]) + (half[1] + half[3])
+}
+
+impl Simplex {
+    pub(super) fn reset(&mut self, symbols: usize) {
+        (self.symbols, self.stride) = (symbols, symbols.next_multiple_of(8).max(8));
+        for list in [
+            &mut self.matrix,
+            &mut self.norms,
+            &mut self.tableau,
+            &mut self.values,
+            &mut self.heights,
+        ] {
+            list.clear();
+        }
+        self.basic.clear();
+        self.nonbasic.clear();
+        self.nonbasic.extend(0..symbols);
+        self.places.clear();
+        self.places.extend((0..symbols).map(Place::Column));
+        self.bounds.clear();
+        self.bounds.resize(symbols, (-1.0, 1.0));
+        self.values.resize(self.stride, 0.0);
+        self.line.resize(self.stride, 0.0);
+    }
+
+    pub(super) fn row_count(&self) -> usize {
+        self.basic.len()
+    }
+
+    /// Adds the row `scale * entries` with bounds on its value, and gives that value's unknown.
+    #[inline(always)]
+    pub(super) fn add_row(
+        &mut self,
+        entries: &[(u32, f64)],
+        scale: f64,
+        bounds: (f64, f64),
+    ) -> usize {
+        let (row, start, unknown) = (self.basic.len(), self.matrix.len(), self.bounds.len());
+        self.matrix.resize(start + self.stride, 0.0);
+        self.tableau.resize(start + self.stride, 0.0);
+        let (earlier, line) = self.tableau.split_at_mut(start);
+        let mut norm = 0.0;
+        for &(symbol, coefficient) in entries {
+            let coefficient = coefficient * scale;
+            self.matrix[start + symbol as usize] = coefficient;
+            norm += coefficient.abs();
+            match self.places[symbol as usize] {
+                Place::Column(column) => line[column] += coefficient,
+                Place::Row(row) => add_multiple(line, coefficient, &earlier[row * self.stride..]),
+            }
+        }
+        self.norms.push(norm);
+        self.basic.push(unknown);
+        self.places.push(Place::Row(row));
+        self.bounds.push(bounds);
+        self.heights.push(0.0);
+        self.work += (entries.len() + self.stride / 16) as u64;
+        unknown
+    }
+
+    #[inline(always)]
+    fn row(&self, row: usize) -> &[f64] {
+        &self.tableau[row * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    fn pivot(&mut self, row: usize, column: usize) {
+        let start = row * self.stride;
+        let reciprocal = 1.0 / self.tableau[start + column];
+        self.line
+            .iter_mut()
+            .zip(&self.tableau[start..])
+            .for_each(|(new, old)| *new = -old * reciprocal);
+        // With one taken off, adding a multiple of the line also replaces the pivot column.
+        self.line[column] = reciprocal - 1.0;
+        for line in self.tableau.chunks_exact_mut(self.stride) {
+            let factor = line[column];
+            if factor != 0.0 {
+                add_multiple(line, factor, &self.line);
+                self.work += 1 + self.stride as u64 / 32;
+            }
+        }
+        self.tableau[start..][..self.stride].copy_from_slice(&self.line);
+        self.tableau[start + column] = reciprocal;
+        std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
+        self.places[self.basic[row]] = Place::Row(row);
+        self.places[self.nonbasic[column]] = Place::Column(column);
+        self.work += 8;
+    }
+
+    /// Solves a row for the one of the first `variables` symbols that weighs most in it.
+    #[inline(always)]
+    pub(super) fn eliminate(&mut self, row: usize, variables: usize) {
+        let (line, mut best) = (self.row(row), (SMALLEST_PIVOT, None));
+        for (column, (entry, &unknown)) in line.iter().zip(&self.nonbasic[..variables]).enumerate()
+        {
+            if entry.abs() > best.0 && unknown < variables {
+                best = (entry.abs(), Some(column));
+            }
+        }
+        if let Some(column) = best.1 {
+            self.pivot(row, column);
+        }
+    }
+
+    /// Narrows every unknown by the combination of rows that a line of the tableau stands for.
+    #[inline(always)]
+    pub(super) fn deduce(&mut self, row: usize) -> Result<(), Inconsistent> {
+        let (symbols, stride) = (self.symbols, self.stride);
+        self.multipliers.clear();
+        for (unknown, place) in self.places.iter().enumerate().skip(symbols) {
+            match *place {
+                Place::Column(column) if self.tableau[row * stride + column] != 0.0 => {
+                    self.multipliers
+                        .push((unknown, self.tableau[row * stride + column]));
+                }
+                Place::Row(own) if own == row => self.multipliers.push((unknown, -1.0)),
+                _ => {}
+            }
+        }
+        // The sum of `multiplier * (value of the row - its terms)` is zero. Find its range.
+        self.line.fill(0.0);
+        let (mut centre, mut radius, mut magnitude) = (0.0, 0.0, 0.0);
+        for &(unknown, multiplier) in &self.multipliers {
+            let (lo, hi) = self.bounds[unknown];
+            add_multiple(
+                &mut self.line,
+                -multiplier,
+                &self.matrix[(unknown - symbols) * stride..],
+            );
+            centre += multiplier * (lo + hi);
+            radius += multiplier.abs() * (hi - lo);
+            magnitude += multiplier.abs() * (self.norms[unknown - symbols] + lo.abs() + hi.abs());
+        }
+        for (factor, (lo, hi)) in self.line.iter().zip(&self.bounds[..symbols]) {
+            centre += factor * (lo + hi);
+            radius += factor.abs() * (hi - lo);
+        }
+        self.work += (self.multipliers.len() * (1 + stride / 32) + self.bounds.len() / 2) as u64;
+        let error = (2 * self.bounds.len() + 16) as f64 * f64::EPSILON * magnitude + UNDERFLOW;
+        let (below, above) = (
+            0.5 * (radius - centre) + error,
+            0.5 * (radius + centre) + error,
+        );
+        if !(below + above).is_finite() {
+            return Ok(());
+        }
+        if below < 0.0 || above < 0.0 {
+            return Err(Inconsistent);
+        }
+        let (room, terms) = (
+            below.min(above),
+            self.line[..symbols].iter().copied().enumerate(),
+        );
+        for (unknown, factor) in terms.chain(self.multipliers.iter().copied()) {
+            let (lo, hi) = self.bounds[unknown];
+            if factor.abs() * (hi - lo) > room {
+                let (rise, fall) = if factor > 0.0 {
+                    (below, above)
+                } else {
+                    (above, below)
+                };
+                let (lower, upper) = (hi - fall / factor.abs(), lo + rise / factor.abs());
+                self.bounds[unknown] = (lower.max(lo), upper.min(hi));
+                if lower.max(lo) > upper.min(hi) {
+                    return Err(Inconsistent);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The line of the tableau in which an unknown is basic, after making it so if need be.
+    #[inline(always)]
+    fn make_basic(&mut self, unknown: usize) -> Option<usize> {
+        let column = match self.places[unknown] {
+            Place::Row(row) => return Some(row),
+            Place::Column(column) => column,
+        };
+        let size = |row: &usize| self.tableau[row * self.stride + column].abs();
+        let row = (0..self.basic.len())
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .filter(|row| size(row) > SMALLEST_PIVOT)?;
+        self.pivot(row, column);
+        Some(row)
+    }
+
+    /// Minimises `sign` times an unknown, and narrows by the result. Tells if it reached an optimum.
+    #[inline(always)]
+    pub(super) fn minimize(&mut self, unknown: usize, sign: f64) -> Result<bool, Inconsistent> {
+        let Some(goal) = self.make_basic(unknown) else {
+            return Ok(false);
+        };
+        for (column, &unknown) in self.nonbasic.iter().enumerate() {
+            let (cost, (lo, hi)) = (
+                sign * self.tableau[goal * self.stride + column],
+                self.bounds[unknown],
+            );
+            let upper = if cost == 0.0 {
+                self.values[column] >= hi
+            } else {
+                cost < 0.0
+            };
+            self.values[column] = if upper { hi } else { lo };
+        }
+        self.work += self.symbols as u64 / 2;
+        let (mut optimal, (lo, hi)) = (false, self.bounds[unknown]);
+        for _ in 0..self.basic.len() + 12 {
+            let Some((row, excess)) = self.worst_row(goal) else {
+                optimal = true;
+                break;
+            };
+            if sign * self.heights[goal] > (sign * lo).max(sign * hi) + FEASIBLE {
+                break;
+            }
+            if !self.repair(row, excess, goal) {
+                self.deduce(row)?;
+                break;
+            }
+        }
+        if !optimal || sign * self.heights[goal] > (sign * lo).min(sign * hi) {
+            self.deduce(goal)?;
+        }
+        Ok(optimal)
+    }
+
+    /// The line whose basic unknown is furthest out of bounds, and how far above them it is.
+    #[inline(always)]
+    fn worst_row(&mut self, goal: usize) -> Option<(usize, f64)> {
+        let (mut worst, mut largest) = (None, FEASIBLE);
+        for (row, line) in self.tableau.chunks_exact(self.stride).enumerate() {
+            let (height, (lo, hi)) = (dot(line, &self.values), self.bounds[self.basic[row]]);
+            self.heights[row] = height;
+            let excess = height - height.max(lo).min(hi);
+            if excess.abs() > largest && row != goal {
+                (worst, largest) = (Some((row, excess)), excess.abs());
+            }
+        }
+        self.work += (self.basic.len() * (1 + self.stride / 32)) as u64;
+        worst
+    }
+
+    /// The ratio test with bound flipping, and its pivot. It is `false` if nothing can repair the row.
+    #[inline(always)]
+    fn repair(&mut self, row: usize, excess: f64, goal: usize) -> bool {
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.resize(self.symbols + 1, (0.0, 0));
+        let (line, costs, mut count) = (self.row(row), self.row(goal), 0);
+        for (column, &unknown) in self.nonbasic.iter().enumerate() {
+            let (lo, hi) = self.bounds[unknown];
+            let flip = lo + hi - 2.0 * self.values[column];
+            // The small addition prefers large pivots among ties.
+            candidates[count] = ((costs[column].abs() + 1e-11) / line[column].abs(), column);
+            count += usize::from(
+                (line[column] * flip * excess < 0.0) & (line[column].abs() > SMALLEST_PIVOT),
+            );
+        }
+        self.work += self.symbols as u64 / 2;
+        let (mut left, mut entering) = (excess.abs(), None);
+        while count > 0 && entering.is_none() {
+            let best = (1..count).fold(0, |best, next| {
+                if candidates[next].0 < candidates[best].0 {
+                    next
+                } else {
+                    best
+                }
+            });
+            let column = candidates[best].1;
+            count -= 1;
+            candidates[best] = candidates[count];
+            let (lo, hi) = self.bounds[self.nonbasic[column]];
+            left -= self.tableau[row * self.stride + column].abs() * (hi - lo);
+            self.values[column] = if self.values[column] >= hi { lo } else { hi };
+            entering = (left <= FEASIBLE).then_some(column);
+            self.work += 1 + count as u64 / 4;
+        }
+        self.candidates = candidates;
+        let Some(column) = entering else { return false };
+        let (lo, hi) = self.bounds[self.basic[row]];
+        self.pivot(row, column);
+        self.values[column] = if excess > 0.0 { hi } else { lo };
+        true
+    }
+
+    /// The value of an unknown at the last optimum.
+    #[inline(always)]
+    pub(super) fn value(&self, unknown: usize) -> f64 {
+        match self.places[unknown] {
+            Place::Row(row) => self.heights[row],
+            Place::Column(column) => self.values[column],
+        }
+    }
+}

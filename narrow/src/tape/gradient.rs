@@ -1,0 +1,290 @@
+//! Values and gradients on one box, with a record of where they can be trusted.
+
+use std::sync::Arc;
+
+use surebox_interval_core::Interval;
+use surebox_interval_core::lanes::{Isa, Kernel, Lanes, Pack};
+
+use super::{Cell, Instruction, Tape, forward};
+use crate::Unary;
+use crate::graph::Function;
+
+/// What is known of an expression on a whole box, from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Regularity {
+    /// It is defined nowhere.
+    Undefined,
+    Doubtful,
+    Defined,
+    /// It is defined and continuous, so the mean value theorem holds for its gradient.
+    Continuous,
+}
+
+/// The arithmetic of an evaluation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Precision {
+    Fast(Isa),
+    /// Scalar intervals, whose results are the same on every processor.
+    Tight,
+}
+
+impl Precision {
+    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Fast(isa) => isa.run(kernel),
+            Self::Tight => kernel.run::<Interval>(),
+        }
+    }
+}
+
+/// What one root depends on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cone {
+    root: Cell,
+    /// From the root down.
+    instructions: Vec<u32>,
+    /// In ascending order.
+    pub(crate) variables: Vec<Cell>,
+    pub(crate) cost: u64,
+}
+
+impl Tape {
+    /// The cone of each root.
+    pub(crate) fn cones(&self) -> Vec<Cone> {
+        let mut producers = vec![0; self.cell_count];
+        for (place, instruction) in self.instructions.iter().enumerate() {
+            producers[instruction.result as usize] = place as u32;
+        }
+        let mut visited = vec![usize::MAX; self.cell_count];
+        let mut pending = Vec::new();
+        let cone = |(number, &root): (usize, &Cell)| {
+            let mut cone = Cone {
+                root,
+                ..Cone::default()
+            };
+            pending.push(root);
+            while let Some(cell) = pending.pop() {
+                cone.cost += 1;
+                if std::mem::replace(&mut visited[cell as usize], number) == number {
+                    continue;
+                }
+                if (cell as usize) < self.variable_count {
+                    cone.variables.push(cell);
+                } else {
+                    let place = producers[cell as usize];
+                    cone.instructions.push(place);
+                    pending.extend(self.operands(&self.instructions[place as usize]));
+                }
+            }
+            cone.instructions.sort_unstable_by(|a, b| b.cmp(a));
+            cone.variables.sort_unstable();
+            cone
+        };
+        self.roots.iter().enumerate().map(cone).collect()
+    }
+}
+
+/// One thread's space for evaluating a tape.
+#[derive(Clone)]
+pub(crate) struct Evaluator {
+    tape: Arc<Tape>,
+    precision: Precision,
+    values: Vec<Pack>,
+    regularity: Vec<Regularity>,
+    /// For each instruction, once `has_slopes`.
+    slopes: Vec<[Interval; 3]>,
+    has_slopes: bool,
+    adjoints: Vec<Pack>,
+}
+
+impl Evaluator {
+    pub(crate) fn new(tape: Arc<Tape>) -> Self {
+        Self {
+            tape,
+            precision: Precision::Tight,
+            values: Vec::new(),
+            regularity: Vec::new(),
+            slopes: Vec::new(),
+            has_slopes: false,
+            adjoints: Vec::new(),
+        }
+    }
+
+    /// Evaluates every root on a box that is not empty.
+    pub(crate) fn evaluate(&mut self, domains: &[Interval], precision: Precision) {
+        (self.precision, self.has_slopes) = (precision, false);
+        self.values
+            .resize(self.tape.cell_count, Pack::splat(Interval::ZERO));
+        self.regularity.clear();
+        self.regularity
+            .resize(self.tape.cell_count, Regularity::Continuous);
+        precision.run(Forward(self, domains));
+    }
+
+    /// The range of a root on the last box.
+    pub(crate) fn value(&self, root: usize) -> (Interval, Regularity) {
+        let cell = self.tape.roots[root] as usize;
+        match self.regularity[cell] {
+            Regularity::Undefined => (Interval::EMPTY, Regularity::Undefined),
+            regularity => (self.values[cell].get(0), regularity),
+        }
+    }
+
+    /// The partial derivatives of a root on the last box, where it must be continuous.
+    pub(crate) fn gradient<'a>(
+        &'a mut self,
+        cone: &'a Cone,
+    ) -> impl Iterator<Item = (usize, Interval)> {
+        self.adjoints
+            .resize(self.tape.cell_count, Pack::splat(Interval::ZERO));
+        self.precision.run(Reverse(self, cone));
+        cone.variables
+            .iter()
+            .map(|&cell| (cell as usize, self.adjoints[cell as usize].get(0)))
+    }
+
+    fn operands(&self, instruction: &Instruction) -> [Interval; 3] {
+        instruction
+            .operands
+            .map(|cell| self.values[cell as usize].get(0))
+    }
+
+    /// Records how regular an instruction's result is, and tells whether it falls short.
+    #[inline(never)]
+    fn classify(&mut self, instruction: &Instruction) -> bool {
+        let result = instruction.result as usize;
+        let value = self.values[result].get(0);
+        let own = match instruction.function {
+            _ if value.is_empty() => {
+                self.values[result] = Pack::splat(Interval::ENTIRE);
+                Regularity::Undefined
+            }
+            Some(function) => {
+                let x = self.operands(instruction);
+                let defined = match function {
+                    Function::Div => !x[1].contains(0.0),
+                    Function::Unary(function) => function.is_defined(x[0], value),
+                    Function::Binary(function) => function.is_defined(x[0], x[1]),
+                    Function::Whole => x[0].is_point(),
+                    _ => true,
+                };
+                match defined {
+                    false => Regularity::Doubtful,
+                    true if function.is_continuous(&x) => Regularity::Continuous,
+                    true => Regularity::Defined,
+                }
+            }
+            None => Regularity::Continuous,
+        };
+        let operands = self
+            .tape
+            .operands(instruction)
+            .map(|cell| self.regularity[cell as usize]);
+        self.regularity[result] = operands.fold(own, Ord::min);
+        self.regularity[result] != Regularity::Continuous
+    }
+
+    #[inline(always)]
+    fn find_slopes<L: Lanes>(&mut self) {
+        self.slopes
+            .resize(self.tape.instructions.len(), [Interval::ZERO; 3]);
+        let mut pack = Pack::splat(Interval::ZERO);
+        for (place, instruction) in self.tape.instructions.iter().enumerate() {
+            let Some(function) = instruction.function else {
+                continue;
+            };
+            let x = L::load(&self.values[instruction.operands[0] as usize]);
+            let slope = match function {
+                Function::Power(n) => x.power(n - 1) * L::splat(Interval::point(n.into())),
+                Function::Unary(Unary::Exp) => L::load(&self.values[instruction.result as usize]),
+                Function::Unary(Unary::Sin) => x.cos(),
+                Function::Unary(Unary::Cos) => -x.sin(),
+                _ => {
+                    self.slopes[place] = function.slopes(&self.operands(instruction));
+                    continue;
+                }
+            };
+            slope.store(&mut pack);
+            self.slopes[place][0] = pack.get(0);
+        }
+        self.has_slopes = true;
+    }
+}
+
+struct Forward<'a>(&'a mut Evaluator, &'a [Interval]);
+
+impl Kernel for Forward<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(evaluator, domains) = self;
+        let tape = &*evaluator.tape.clone();
+        for (cell, domain) in evaluator
+            .values
+            .iter_mut()
+            .zip(&domains[..tape.variable_count])
+        {
+            L::splat(*domain).store(cell);
+        }
+        let mut irregular = false;
+        for instruction in &tape.instructions {
+            let value: L = forward(tape, instruction, &evaluator.values);
+            value.store(&mut evaluator.values[instruction.result as usize]);
+            if irregular
+                || instruction.partial
+                || instruction.function.is_some_and(Function::has_jumps)
+            {
+                irregular |= evaluator.classify(instruction);
+            }
+        }
+    }
+}
+
+struct Reverse<'a>(&'a mut Evaluator, &'a Cone);
+
+impl Kernel for Reverse<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(evaluator, cone) = self;
+        if !evaluator.has_slopes {
+            evaluator.find_slopes::<L>();
+        }
+        let Evaluator {
+            tape,
+            adjoints,
+            slopes,
+            ..
+        } = evaluator;
+        let results = cone
+            .instructions
+            .iter()
+            .map(|&place| &tape.instructions[place as usize].result);
+        for &cell in results.chain(&cone.variables) {
+            L::splat(Interval::ZERO).store(&mut adjoints[cell as usize]);
+        }
+        L::splat(Interval::ONE).store(&mut adjoints[cone.root as usize]);
+        for &place in &cone.instructions {
+            let instruction = &tape.instructions[place as usize];
+            let seed = adjoints[instruction.result as usize];
+            let Some(function) = instruction.function else {
+                for term in tape.sum(instruction).1 {
+                    let adjoint = &mut adjoints[term.cell as usize];
+                    L::load(adjoint)
+                        .add_scaled(&term.factor, &seed)
+                        .store(adjoint);
+                }
+                continue;
+            };
+            for (&cell, slope) in instruction.operands[..function.arity()]
+                .iter()
+                .zip(slopes[place as usize])
+            {
+                let adjoint = &mut adjoints[cell as usize];
+                (L::load(adjoint) + L::load(&seed) * L::splat(slope)).store(adjoint);
+            }
+        }
+    }
+}

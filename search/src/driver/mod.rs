@@ -1,0 +1,285 @@
+//! Runs a tree search on rayon. Each task works through its own frontier, and hands a node to a
+//! new task, for an idle thread to steal, whenever there are fewer tasks than threads.
+
+mod signals;
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use surebox_narrow::Interval;
+use surebox_propagate::Domain;
+
+use signals::bytes_of;
+pub(crate) use signals::{Signals, lock};
+
+use crate::control::Control;
+use crate::{Error, Frontier, Node, Progress};
+
+/// Threads are started only after this much work, which takes about as long as starting them.
+const WARM_UP: u64 = 200_000;
+/// A thread publishes its counts after this much work.
+const BATCH: u64 = 50_000;
+const TICK: Duration = Duration::from_millis(20);
+const TICKS_PER_REPORT: u32 = 5;
+
+/// What a search does at a node. Each thread has its own.
+pub(crate) trait Explorer: Clone + Send + Sync {
+    type Domain: Domain;
+
+    /// Decides a node or replaces it by `children`, and gives the work that it took.
+    fn explore(&mut self, node: Node<Self::Domain>, children: &mut Vec<Node<Self::Domain>>) -> u64;
+
+    /// Bounds on the optimum, given the least priority of the nodes in hand.
+    fn objective(&self, _least: f64) -> Option<Interval> {
+        None
+    }
+}
+
+type Nodes<E> = Vec<Node<<E as Explorer>::Domain>>;
+
+pub(crate) struct Driver<'a, E: Explorer> {
+    control: &'a Control<'a, E::Domain>,
+    signals: &'a Signals,
+    frontier: Box<dyn Frontier<E::Domain>>,
+    prototype: E,
+    /// The explorers that no task is using.
+    spare: Mutex<Vec<E>>,
+    threads: OnceLock<usize>,
+    pool: OnceLock<ThreadPool>,
+    tasks: AtomicUsize,
+    left: Mutex<Nodes<E>>,
+    /// The priority of the node that each thread last took.
+    priorities: Mutex<Vec<f64>>,
+}
+
+/// Counts that a thread has not yet published.
+#[derive(Default)]
+struct Tally {
+    nodes: u64,
+    work: u64,
+    bytes: i64,
+    undecided: f64,
+}
+
+impl Tally {
+    fn count<D>(&mut self, node: &Node<D>, sign: i8) {
+        self.bytes += i64::from(sign) * bytes_of(&node.domains);
+        self.undecided += f64::from(sign) * node.share();
+    }
+
+    fn publish(&mut self, signals: &Signals) {
+        let Self {
+            nodes,
+            work,
+            bytes,
+            undecided,
+        } = std::mem::take(self);
+        signals.nodes.fetch_add(nodes, Relaxed);
+        signals.work.fetch_add(work, Relaxed);
+        signals.pending_bytes.fetch_add(bytes, Relaxed);
+        *lock(&signals.undecided) += undecided;
+        signals.apply_counts();
+    }
+}
+
+impl<'a, E: Explorer> Driver<'a, E> {
+    /// `frontier` serves unless the control has one.
+    pub(crate) fn new(
+        control: &'a Control<'a, E::Domain>,
+        signals: &'a Signals,
+        frontier: Box<dyn Frontier<E::Domain>>,
+        prototype: E,
+    ) -> Self {
+        Self {
+            frontier: control.frontier.clone().unwrap_or(frontier),
+            control,
+            signals,
+            prototype,
+            spare: Mutex::default(),
+            threads: OnceLock::new(),
+            pool: OnceLock::new(),
+            tasks: AtomicUsize::new(0),
+            left: Mutex::default(),
+            priorities: Mutex::default(),
+        }
+    }
+
+    /// The explorers that have worked.
+    pub(crate) fn into_explorers(self) -> Vec<E> {
+        std::mem::take(&mut lock(&self.spare))
+    }
+
+    fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| match self.control.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads.min(4096),
+        })
+    }
+
+    /// Explores until nothing is left, the search is halted, or `pause_at`. Gives what is left.
+    pub(crate) fn run(
+        &self,
+        nodes: Nodes<E>,
+        pause_at: Option<Instant>,
+    ) -> Result<Nodes<E>, Error> {
+        let signals = self.signals;
+        signals.halt.store(signals.reason().is_some(), Relaxed);
+        signals.pending_bytes.store(0, Relaxed);
+        *lock(&signals.undecided) = 0.0;
+        let mut tally = Tally::default();
+        nodes.iter().for_each(|node| tally.count(node, 1));
+        tally.publish(signals);
+        signals.apply_clock();
+
+        let limits = &signals.limits;
+        let watched = limits.time.is_some()
+            || limits.cancel.is_some()
+            || pause_at.is_some()
+            || self.control.on_progress.is_some();
+        std::thread::scope(|scope| {
+            let (_running, finished) = channel::<()>();
+            if watched {
+                let wait = move || finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout);
+                let watch = move || signals.guarded(|| self.watch(wait, pause_at));
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, watch)
+                    .map_err(|error| Error::Threads(error.to_string()))?;
+            }
+            self.explore_all(nodes)
+        })?;
+        signals.check()?;
+        Ok(std::mem::take(&mut lock(&self.left)))
+    }
+
+    fn watch(&self, wait: impl Fn() -> bool, pause_at: Option<Instant>) {
+        for tick in (1..).take_while(|_| wait()) {
+            self.signals.apply_clock();
+            if pause_at.is_some_and(|time| Instant::now() >= time) {
+                self.signals.pause();
+            }
+            if let Some(report) = self
+                .control
+                .on_progress
+                .as_ref()
+                .filter(|_| tick % TICKS_PER_REPORT == 0)
+            {
+                let least = lock(&self.priorities)
+                    .iter()
+                    .copied()
+                    .fold(f64::INFINITY, f64::min);
+                let decided = (1.0 - *lock(&self.signals.undecided)).clamp(0.0, 1.0);
+                report(&Progress {
+                    decided,
+                    nodes: self.signals.nodes.load(Relaxed),
+                    solutions: self.signals.solutions.load(Relaxed),
+                    objective: self.prototype.objective(least),
+                });
+            }
+        }
+    }
+
+    fn explore_all(&self, nodes: Nodes<E>) -> Result<(), Error> {
+        self.task(nodes, None);
+        if self.signals.is_halted() || lock(&self.left).is_empty() {
+            return Ok(());
+        }
+        if self.pool.get().is_none() {
+            let pool = ThreadPoolBuilder::new()
+                .num_threads(self.threads())
+                .stack_size(8 << 20)
+                .build();
+            let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
+            self.pool.get_or_init(|| pool);
+        }
+        let nodes = std::mem::take(&mut *lock(&self.left));
+        self.tasks.store(1, Relaxed);
+        self.pool
+            .wait()
+            .scope(|scope| self.task(nodes, Some(scope)));
+        Ok(())
+    }
+
+    /// Works through `nodes`. With no scope, it puts them down when threads would pay.
+    fn task<'s>(&'s self, nodes: Nodes<E>, scope: Option<&Scope<'s>>) {
+        self.signals.guarded(|| {
+            let spare = lock(&self.spare).pop();
+            let mut explorer = spare.unwrap_or_else(|| self.prototype.clone());
+            let mut frontier = self.frontier.clone();
+            let count = nodes.len();
+            nodes.into_iter().for_each(|node| frontier.push(node));
+            self.work_through(&mut explorer, &mut *frontier, count, scope);
+            let left: Nodes<E> = std::iter::from_fn(|| frontier.pop()).collect();
+            lock(&self.left).extend(left.into_iter().rev());
+            lock(&self.spare).push(explorer);
+        });
+        self.note_priority(f64::INFINITY);
+        if scope.is_some() {
+            self.tasks.fetch_sub(1, Relaxed);
+        }
+    }
+
+    fn work_through<'s>(
+        &'s self,
+        explorer: &mut E,
+        frontier: &mut dyn Frontier<E::Domain>,
+        mut count: usize,
+        scope: Option<&Scope<'s>>,
+    ) {
+        let (signals, mut tally, mut children) = (self.signals, Tally::default(), Vec::new());
+        while !signals.is_halted() {
+            match scope {
+                None if count > 1
+                    && signals.work.load(Relaxed) >= WARM_UP
+                    && self.threads() > 1 =>
+                {
+                    break;
+                }
+                Some(scope) if count > 1 && self.tasks.load(Relaxed) < self.threads() => {
+                    let given: Nodes<E> = (0..(count / 64).max(1))
+                        .map_while(|_| frontier.steal())
+                        .collect();
+                    count -= given.len();
+                    self.tasks.fetch_add(1, Relaxed);
+                    scope.spawn(move |scope| self.task(given, Some(scope)));
+                }
+                _ => {}
+            }
+            let Some(node) = frontier.pop() else { break };
+            let (depth, priority) = (node.depth, node.priority);
+            tally.count(&node, -1);
+            let work = explorer.explore(node, &mut children);
+            count = count.saturating_sub(1) + children.len();
+            for child in children.drain(..).rev() {
+                tally.count(&child, 1);
+                frontier.push(child);
+            }
+            if let Some(observe) = &self.control.on_node {
+                observe(depth, work);
+            }
+            tally.nodes += 1;
+            tally.work += work + 50;
+            if tally.work >= BATCH || signals.limits.nodes.is_some() {
+                tally.publish(signals);
+                self.note_priority(priority);
+            }
+        }
+        tally.publish(signals);
+    }
+
+    fn note_priority(&self, priority: f64) {
+        if self.control.on_progress.is_some() {
+            let thread = self
+                .pool
+                .get()
+                .and_then(ThreadPool::current_thread_index)
+                .unwrap_or(0);
+            let mut priorities = lock(&self.priorities);
+            let length = priorities.len().max(thread + 1);
+            priorities.resize(length, f64::INFINITY);
+            priorities[thread] = priority;
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Splitting a box of a model in two.
+
+use std::sync::Arc;
+
+use surebox_narrow::internal::{Pruner, System, cut, tune};
+use surebox_propagate::Inconsistent;
+
+use crate::splitter::{self, Choice, Splitter};
+use crate::{Interval, Node};
+
+/// The width, for each variable, below which it is not split.
+#[derive(Clone)]
+pub(super) struct Widths {
+    system: Arc<System>,
+    tolerances: Arc<[f64]>,
+}
+
+impl Widths {
+    pub(super) fn new(system: &Arc<System>, eps: f64) -> Self {
+        let tolerances = system
+            .variables()
+            .iter()
+            .map(|variable| variable.tolerance().unwrap_or(eps))
+            .collect();
+        Self {
+            system: system.clone(),
+            tolerances,
+        }
+    }
+
+    /// Whether a dimension may be split.
+    fn is_open(&self, dimension: usize, x: Interval) -> bool {
+        let (width, rounding) = (x.hi() - x.lo(), x.mag().min(f64::MAX) * f64::EPSILON);
+        let least = match self.tolerances.get(dimension) {
+            _ if self.system.is_integer(dimension) => 0.5,
+            Some(tolerance) => *tolerance,
+            None => 1e-6 + 1e6 * rounding,
+        };
+        width > least && width > 4.0 * rounding && x.mig() < 0.25 * f64::MAX && width > 1e-300
+    }
+
+    /// Whether no variable may be split.
+    pub(super) fn is_leaf(&self, variables: &[Interval]) -> bool {
+        !variables
+            .iter()
+            .enumerate()
+            .any(|(variable, x)| self.is_open(variable, *x))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Brancher {
+    pub(super) widths: Widths,
+    splitter: Box<dyn Splitter<Interval>>,
+    blocks: Arc<[usize]>,
+    candidates: Vec<usize>,
+    impacts: Vec<f64>,
+}
+
+impl Brancher {
+    pub(super) fn new(widths: Widths, splitter: Option<Box<dyn Splitter<Interval>>>) -> Self {
+        let splitter = splitter.unwrap_or_else(|| Box::new(splitter::Smear));
+        Self {
+            blocks: widths.system.blocks().into(),
+            widths,
+            splitter,
+            candidates: Vec::new(),
+            impacts: Vec::new(),
+        }
+    }
+
+    /// Splits the pruner's box, and tells whether it could. A paving's boxes must not overlap, so
+    /// they have no further dimensions.
+    pub(super) fn split(
+        &mut self,
+        pruner: &mut Pruner,
+        parent: (u32, f64),
+        paving: bool,
+        children: &mut Vec<Node<Interval>>,
+    ) -> Result<bool, Inconsistent> {
+        self.impacts.clear();
+        self.impacts.extend_from_slice(pruner.impacts()?);
+        if self.widths.is_leaf(pruner.variables()) {
+            return Ok(false);
+        }
+        let kept = if paving {
+            pruner.variables()
+        } else {
+            pruner.dimensions()
+        };
+        let domains = if self.splitter.splits_sums() && tune(15, 1.0) > 0.0 {
+            kept
+        } else {
+            pruner.variables()
+        };
+        let objective = self.widths.system.objective_dimension();
+        self.candidates.clear();
+        self.candidates.extend(
+            (0..domains.len())
+                .filter(|&d| self.widths.is_open(d, domains[d]) && Some(d) != objective),
+        );
+        // Finishing one independent block before the next adds their costs instead of multiplying them.
+        if !paving {
+            let block = self.blocks[self.candidates[0]];
+            self.candidates
+                .retain(|&dimension| self.blocks[dimension] == block);
+        }
+        let (depth, priority) = parent;
+        let choice = Choice {
+            domains,
+            candidates: &self.candidates,
+            impacts: &self.impacts[..domains.len()],
+            depth,
+        };
+        let chosen = splitter::choose(&mut *self.splitter, &choice);
+        for half in halves(domains[chosen], self.widths.system.is_integer(chosen)) {
+            let mut domains = kept.to_vec();
+            domains[chosen] = half;
+            children.push(Node {
+                domains,
+                depth: depth.saturating_add(1),
+                priority,
+            });
+        }
+        Ok(true)
+    }
+}
+
+fn halves(x: Interval, integer: bool) -> [Interval; 2] {
+    // Off centre, since models are often symmetric about a solution.
+    let point = cut(x, if integer { 0.5 } else { tune(16, 0.49) });
+    let point = if x.lo() < point && point < x.hi() {
+        point
+    } else {
+        x.mid()
+    };
+    let (below, above) = match point.floor() {
+        floor if integer && floor.abs() < 1e15 => (floor, floor + 1.0),
+        _ => (point, point),
+    };
+    [Interval::new(x.lo(), below), Interval::new(above, x.hi())]
+}

@@ -1,0 +1,357 @@
+//! Branch-and-prune: every solution of a model.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use surebox_narrow::internal::{Isolation, Pruner, System, Truth};
+use surebox_propagate::{Domain, Inconsistent, Stats};
+
+use super::branch::{Brancher, Widths};
+use super::checkpoint::Saver;
+use super::findings::Findings;
+use super::merge::merge;
+use super::pave::Carver;
+use super::{Checkpoint, DEFAULT_EPS, Goal, Kind, Region, Report, Solver};
+use crate::driver::{Driver, Explorer, Signals, lock};
+use crate::{Error, Interval, Isa, Model, Node, Stop, frontier};
+
+/// A paving is refined until it has this many undecided boxes, or has cost this much work.
+const PAVING_BOXES: usize = 3000;
+const PAVING_WORK: u64 = 400_000_000;
+/// A square system with this many undecided boxes has a set with dimension, and is paved instead.
+const MOST_UNDECIDED: usize = 20_000;
+
+/// The values of `Shared::depth` that are no depth.
+const ISOLATE: u32 = u32::MAX;
+const PAVE_FULLY: u32 = u32::MAX - 1;
+const FINISH: u32 = u32::MAX - 2;
+
+struct Shared<'a> {
+    model: &'a Model,
+    system: Arc<System>,
+    isa: Isa,
+    signals: Signals,
+    findings: Mutex<Findings<'a>>,
+    /// The depth at which this round of a paving parks its nodes.
+    depth: AtomicU32,
+    /// Whether the paving's size is ours to choose.
+    automatic: bool,
+    carver: OnceLock<Carver>,
+}
+
+#[derive(Clone)]
+struct Worker<'s, 'a> {
+    shared: &'s Shared<'a>,
+    pruner: Pruner,
+    brancher: Brancher,
+    carver: Option<Carver>,
+}
+
+impl Explorer for Worker<'_, '_> {
+    type Domain = Interval;
+
+    fn explore(&mut self, node: Node<Interval>, children: &mut Vec<Node<Interval>>) -> u64 {
+        let before = self.pruner.work();
+        // An inconsistent box has no children.
+        let _ = match self.shared.depth.load(Relaxed) {
+            ISOLATE => self.isolate(&node, children),
+            FINISH => self
+                .pruner
+                .start(&node.domains, &self.shared.signals.halt)
+                .and_then(|()| self.finish(true)),
+            depth => self.pave(&node, depth, children),
+        };
+        self.pruner.work() - before
+    }
+}
+
+/// Whether a box is so narrow that a proof is likely to succeed.
+fn is_tiny(variables: &[Interval]) -> bool {
+    variables
+        .iter()
+        .all(|x| x.hi() - x.lo() <= 1e-7 * x.mag().clamp(1.0, f64::MAX))
+}
+
+impl Worker<'_, '_> {
+    fn report(&self, kind: Kind, bounds: impl IntoIterator<Item = Interval>) {
+        let mut findings = lock(&self.shared.findings);
+        findings.add(Region::new(kind, bounds), &self.shared.signals);
+        if findings.undecided > MOST_UNDECIDED
+            && self.shared.automatic
+            && self.shared.depth.load(Relaxed) == ISOLATE
+        {
+            self.shared.signals.pause();
+        }
+    }
+
+    fn isolate(
+        &mut self,
+        node: &Node<Interval>,
+        children: &mut Vec<Node<Interval>>,
+    ) -> Result<(), Inconsistent> {
+        let (halt, widths) = (&self.shared.signals.halt, &self.brancher.widths);
+        self.pruner.start(&node.domains, halt)?;
+        self.pruner
+            .contract(|variables| widths.is_leaf(variables), halt)?;
+        let promising = self.pruner.is_isolated()
+            || is_tiny(self.pruner.variables())
+            || self.shared.system.is_uncertain();
+        if (promising && self.prove()) || (node.depth == 0 && self.is_inner()) {
+            return Ok(());
+        }
+        let size = self.pruner.variables().iter().map(Domain::bits).sum();
+        if !self
+            .brancher
+            .split(&mut self.pruner, (node.depth, size), false, children)?
+        {
+            self.finish(false)?;
+        }
+        Ok(())
+    }
+
+    /// Tries to decide the box by Newton's method, and tells whether it did.
+    fn prove(&mut self) -> bool {
+        let domains = self.pruner.variables().to_vec();
+        let declared = self
+            .shared
+            .model
+            .variables()
+            .iter()
+            .map(|variable| variable.domain());
+        match self.pruner.prover.isolate(&domains) {
+            Isolation::Empty => {}
+            Isolation::Unique(root) => self.report(Kind::Unique, root),
+            Isolation::Thick(root) => self.report(Kind::Exists, root),
+            Isolation::Doubtful(root) if is_tiny(&root) => {
+                self.report(
+                    Kind::Unknown,
+                    root.iter()
+                        .zip(declared)
+                        .map(|(x, domain)| x.intersect(domain)),
+                );
+            }
+            Isolation::Doubtful(_) | Isolation::Failed => return false,
+        }
+        true
+    }
+
+    /// Reports the box if every point of it is a solution.
+    fn is_inner(&mut self) -> bool {
+        let domains = self.pruner.variables().to_vec();
+        let is_inner = self.pruner.prover.truth(&domains) == Truth::True;
+        if is_inner {
+            self.report(
+                if domains.iter().all(|x| x.is_point()) {
+                    Kind::Unique
+                } else {
+                    Kind::Inner
+                },
+                domains,
+            );
+        }
+        is_inner
+    }
+
+    /// Says all that can be said of a box that will not be split.
+    fn finish(&mut self, paving: bool) -> Result<(), Inconsistent> {
+        let system = &self.shared.system;
+        if system.has_equations() {
+            self.pruner.insist(&self.shared.signals.halt)?;
+        }
+        if (system.is_determined() && !system.is_uncertain() && self.prove()) || self.is_inner() {
+            return Ok(());
+        }
+        let domains = self.pruner.variables().to_vec();
+        if self.pruner.prover.truth(&domains) != Truth::False {
+            let exists =
+                paving && system.has_equations() && self.pruner.prover.has_solution(&domains);
+            self.report(if exists { Kind::Exists } else { Kind::Unknown }, domains);
+        }
+        Ok(())
+    }
+
+    /// One step of a paving. It keeps no record, so the paving does not depend on the threads.
+    fn pave(
+        &mut self,
+        node: &Node<Interval>,
+        parking: u32,
+        children: &mut Vec<Node<Interval>>,
+    ) -> Result<(), Inconsistent> {
+        let Shared {
+            model,
+            system,
+            isa,
+            signals,
+            ..
+        } = self.shared;
+        let domains = &node.domains[..model.variables().len()];
+        self.pruner.start(domains, &signals.halt)?;
+        self.pruner.insist_on_shaving(&signals.halt)?;
+        if system.has_equations() {
+            self.pruner.insist(&signals.halt)?;
+        }
+        if (self.pruner.is_isolated() && self.prove()) || self.is_inner() {
+            return Ok(());
+        }
+        if !system.has_equations() {
+            let carver = self.carver.get_or_insert_with(|| {
+                self.shared
+                    .carver
+                    .get_or_init(|| Carver::new(model, *isa))
+                    .clone()
+            });
+            let mut rest = self.pruner.variables().to_vec();
+            let slabs = carver.carve(&mut rest, &mut self.pruner.prover);
+            if !slabs.is_empty() {
+                slabs
+                    .into_iter()
+                    .for_each(|slab| self.report(Kind::Inner, slab));
+                self.pruner.start(&rest, &signals.halt)?;
+            }
+        }
+        let size = self.pruner.variables().iter().map(Domain::bits).sum();
+        if node.depth >= parking && !self.brancher.widths.is_leaf(self.pruner.variables()) {
+            let domains = self.pruner.variables().to_vec();
+            lock(&self.shared.findings).parked.push(Node {
+                domains,
+                depth: node.depth,
+                priority: size,
+            });
+        } else if !self
+            .brancher
+            .split(&mut self.pruner, (node.depth, size), true, children)?
+        {
+            self.finish(true)?;
+        }
+        Ok(())
+    }
+}
+
+impl Shared<'_> {
+    /// The stage that follows a complete round, which left `state.pending` parked.
+    fn next_stage(&self, state: &Checkpoint) -> u32 {
+        let boxes = state.pending.len() + lock(&self.findings).undecided;
+        match () {
+            () if !state.is_paving => ISOLATE,
+            () if !self.automatic => PAVE_FULLY,
+            () if boxes >= PAVING_BOXES || self.signals.work.load(Relaxed) >= PAVING_WORK => FINISH,
+            () => {
+                state
+                    .pending
+                    .iter()
+                    .map(|node| node.depth)
+                    .min()
+                    .unwrap_or(0)
+                    .min(FINISH - 2)
+                    + 1
+            }
+        }
+    }
+
+    fn run(
+        &self,
+        driver: &Driver<'_, Worker<'_, '_>>,
+        state: &mut Checkpoint,
+        saver: &mut Saver<'_>,
+    ) -> Result<(), Error> {
+        let mut parked = Vec::new();
+        self.depth.store(self.next_stage(state), Relaxed);
+        while !state.pending.is_empty() && self.signals.reason().is_none() {
+            let waiting = state.pending.split_off(parked.len());
+            let left = driver.run(waiting, saver.due())?;
+            let round_is_over = left.is_empty();
+            let mut findings = lock(&self.findings);
+            if !state.is_paving && self.automatic && findings.undecided > MOST_UNDECIDED {
+                findings.restore(Vec::new());
+                drop(findings);
+                (state.is_paving, state.pending) =
+                    (true, vec![Node::root(self.model.domains().into_vec())]);
+                self.depth.store(1, Relaxed);
+                continue;
+            }
+            parked.append(&mut findings.parked);
+            state.pending = parked.iter().cloned().chain(left).collect();
+            std::mem::swap(&mut state.found, &mut findings.regions);
+            saver.visit(state, &self.signals);
+            std::mem::swap(&mut state.found, &mut findings.regions);
+            drop(findings);
+            if round_is_over {
+                parked.clear();
+                self.depth.store(self.next_stage(state), Relaxed);
+            }
+        }
+        state.found = std::mem::take(&mut lock(&self.findings).regions);
+        Ok(())
+    }
+}
+
+impl Solver<'_> {
+    /// Finds every solution, or paves the set of them. An objective is ignored.
+    pub fn solve(mut self) -> Result<Report, Error> {
+        let (model, signals) = (self.model, Signals::new(self.control.limits.clone()));
+        let (system, mut pruner) = self.compile(model, Goal::Solve)?;
+        let mut state = self.first_state(model, &system, Goal::Solve)?;
+        state.is_paving |= !system.is_determined();
+        let mut findings = Findings::default();
+        findings.callback = self.on_solution.take();
+        findings.restore(std::mem::take(&mut state.found));
+        let eps = self.eps.unwrap_or(DEFAULT_EPS);
+        let brancher = Brancher::new(Widths::new(&system, eps), self.control.splitter.clone());
+        let shared = Shared {
+            model,
+            system,
+            isa: self.setup.isa,
+            signals,
+            findings: Mutex::new(findings),
+            depth: AtomicU32::new(ISOLATE),
+            automatic: self.eps.is_none(),
+            carver: OnceLock::new(),
+        };
+        let mut saver = Saver::new(self.on_checkpoint.take(), &state);
+        let worker = Worker {
+            shared: &shared,
+            pruner: pruner.clone(),
+            brancher,
+            carver: None,
+        };
+        let driver = Driver::new(
+            &self.control,
+            &shared.signals,
+            frontier::depth_first(),
+            worker,
+        );
+        shared.run(&driver, &mut state, &mut saver)?;
+
+        let mut contractors = Stats::default();
+        driver
+            .into_explorers()
+            .iter()
+            .for_each(|worker| contractors.merge(&worker.pruner.stats));
+        let pending = state.pending.iter().map(|node| {
+            Region::new(
+                Kind::Pending,
+                node.domains[..state.variables].iter().copied(),
+            )
+        });
+        let regions = state.found.iter().cloned().chain(pending).collect();
+        let smallest = if state.is_paving {
+            eps.min(DEFAULT_EPS)
+        } else {
+            eps
+        };
+        Ok(Report {
+            stop: shared
+                .signals
+                .reason()
+                .filter(|_| !state.pending.is_empty())
+                .unwrap_or(Stop::Complete),
+            regions: merge(regions, smallest, state.is_paving, &mut pruner.prover),
+            objective: None,
+            is_paving: state.is_paving,
+            nodes: state.nodes,
+            elapsed: shared.signals.started.elapsed(),
+            contractors,
+            checkpoint: Some(state),
+        })
+    }
+}
