@@ -6,6 +6,7 @@ mod exit;
 mod input;
 mod options;
 mod report;
+mod search;
 
 use std::io::Write;
 use std::process::ExitCode;
