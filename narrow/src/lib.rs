@@ -15,6 +15,7 @@ mod tape;
 
 pub use contractor::{Method, Narrower};
 pub use expr::{Binary, Expr, Number, Op, Unary};
+pub use model::codec::DecodeError;
 pub use model::{Constraint, Model, Relation, Sense, Variable};
 pub use pruner::Technique;
 pub use surebox_interval_core::{Interval, IntervalBox};
@@ -24,6 +25,7 @@ pub use system::UndeclaredVariable;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::contractor::disjunctions;
+    pub use crate::model::codec::{Format, Reader, Writer};
     pub use crate::network::cut;
     pub use crate::proof::{Feasible, Isolation, Prover, Tolerance, Truth};
     pub use crate::pruner::{Pruner, Setup, tune};

@@ -30,7 +30,10 @@ pub mod splitter;
 pub use control::{Error, Limits, Progress, Stop};
 pub use frontier::{Frontier, Node};
 pub use generic::{Outcome, Search};
-pub use real::{Checkpoint, Goal, Kind, Region, Report, Solver, Verification, Verifier};
+pub use real::{
+    Checkpoint, Dispatcher, Goal, Kind, LoadError, Region, Report, Solver, Task, Verification,
+    Verifier,
+};
 pub use splitter::{Choice, Splitter};
 pub use surebox_interval_core::lanes::Isa;
-pub use surebox_narrow::{Interval, IntervalBox, Model, Technique};
+pub use surebox_narrow::{DecodeError, Interval, IntervalBox, Model, Technique};

@@ -1,6 +1,8 @@
 //! A problem as its author states it: variables, constraints and perhaps an objective.
 
+pub mod codec;
 mod constraint;
+mod stored;
 
 use surebox_interval_core::{Interval, IntervalBox};
 

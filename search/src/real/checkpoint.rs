@@ -1,9 +1,15 @@
 //! The state of a search between runs.
 
+mod dispatch;
+mod file;
+
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use surebox_narrow::internal::System;
+
+pub use dispatch::{Dispatcher, Task};
+pub use file::LoadError;
 
 use super::{OnCheckpoint, Region, Solver};
 use crate::driver::Signals;
@@ -23,6 +29,8 @@ pub enum Goal {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint {
     pub(super) goal: Goal,
+    /// The model's [`identity`](Model::identity).
+    pub(super) model: u128,
     /// The model's variable count.
     pub(super) variables: usize,
     /// Tells what the dimensions of `pending` past the variables mean.
@@ -34,6 +42,8 @@ pub struct Checkpoint {
     pub(super) found: Vec<Region>,
     /// When optimising, the value of what is minimised at the best point.
     pub(super) best: f64,
+    /// How far the best point may miss the equations, unless it is proved feasible.
+    pub(super) tolerance: f64,
     /// When optimising, a lower bound on what is minimised outside the pending boxes.
     pub(super) floor: f64,
     pub(super) pending: Vec<Node<Interval>>,
@@ -44,12 +54,14 @@ impl Checkpoint {
     pub fn start(model: &Model, goal: Goal) -> Self {
         Self {
             goal,
+            model: model.identity(),
             variables: model.variables().len(),
             layout: 0,
             nodes: 0,
             is_paving: false,
             found: Vec::new(),
             best: f64::INFINITY,
+            tolerance: 0.0,
             floor: f64::INFINITY,
             pending: vec![Node::root(model.domains().into_vec())],
         }
@@ -64,6 +76,23 @@ impl Checkpoint {
     pub fn pending(&self) -> usize {
         self.pending.len()
     }
+
+    /// The nodes explored so far.
+    pub fn nodes(&self) -> u64 {
+        self.nodes
+    }
+
+    /// Checks that both are states of a search of the same model, with the same goal.
+    fn check_belongs_with(&self, other: &Self) -> Result<(), Error> {
+        Err(Error::Mismatch(match self.goal {
+            _ if (self.model, self.variables) != (other.model, other.variables) => {
+                "for another model"
+            }
+            goal if goal == other.goal => return Ok(()),
+            Goal::Optimize => "to optimise, not to solve",
+            Goal::Solve => "to solve, not to optimise",
+        }))
+    }
 }
 
 impl Solver<'_> {
@@ -74,19 +103,19 @@ impl Solver<'_> {
         system: &System,
         goal: Goal,
     ) -> Result<Checkpoint, Error> {
-        let mut state = self
-            .resumed
-            .take()
-            .unwrap_or_else(|| Checkpoint::start(model, goal));
-        if state.variables != model.variables().len() {
-            return Err(Error::Mismatch("for another model"));
-        }
-        if state.goal != goal {
-            return Err(Error::Mismatch(if goal == Goal::Solve {
-                "to optimise, not to solve"
-            } else {
-                "to solve, not to optimise"
-            }));
+        let start = Checkpoint::start(model, goal);
+        let mut state = match self.resumed.take() {
+            Some(state) => state.check_belongs_with(&start).map(|()| state)?,
+            None => start,
+        };
+        if goal == Goal::Optimize {
+            let is_unproved = state.found.iter().any(|best| !best.kind.is_proved());
+            if is_unproved && self.gaps.equations.is_none_or(|now| now < state.tolerance) {
+                return Err(Error::Mismatch(
+                    "with a looser tolerance on the equations, and its best point relies on that",
+                ));
+            }
+            state.tolerance = self.gaps.equations.unwrap_or(0.0);
         }
         // Without their further dimensions the boxes are larger, which is sound.
         let kept = if state.layout == system.layout() {

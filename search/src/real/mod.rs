@@ -20,7 +20,7 @@ use surebox_narrow::primitive::Decomposition;
 use surebox_propagate::scheduler::Fifo;
 use surebox_propagate::{Contractor, Engine, Scheduler, Stopping};
 
-pub use checkpoint::{Checkpoint, Goal};
+pub use checkpoint::{Checkpoint, Dispatcher, Goal, LoadError, Task};
 pub use report::{Kind, Region, Report};
 pub use verify::{Verification, Verifier};
 

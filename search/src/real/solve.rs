@@ -19,7 +19,7 @@ use crate::{Error, Interval, Isa, Model, Node, Stop, frontier};
 const PAVING_BOXES: usize = 3000;
 const PAVING_WORK: u64 = 400_000_000;
 /// A square system with this many undecided boxes has a set with dimension, and is paved instead.
-const MOST_UNDECIDED: usize = 20_000;
+pub(super) const MOST_UNDECIDED: usize = 20_000;
 
 /// The values of `Shared::depth` that are no depth.
 const ISOLATE: u32 = u32::MAX;

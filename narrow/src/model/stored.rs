@@ -1,0 +1,269 @@
+//! A model as bytes, and the hash that identifies it.
+//!
+//! Checkpoints record the hash, so the tags and the order of fields here can never change.
+
+use surebox_interval_core::Interval;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::codec::{DecodeError, Format, Reader, Writer};
+use super::{Constraint, Model, Relation, Sense, Variable};
+use crate::expr::{Fraction, Identity, Walk};
+use crate::{Binary, Expr, Number, Op, Unary};
+
+const FORMAT: Format = Format {
+    name: "model",
+    signature: *b"SUREBOXM",
+    version: 1,
+};
+
+/// Conjunctions and disjunctions inside one another, which are read by recursion.
+const DEEPEST: usize = 2000;
+
+impl Model {
+    /// The model in a compact, exact form, to store or to send to another process.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (mut nodes, mut count, mut walk) = (Writer::default(), 0, Walk::default());
+        let mut statements = Writer::default();
+        self.write_statements(&mut statements, |out, expr| {
+            out.size(walk.fold(expr, |node, operands: &[usize]| {
+                write_op(&mut nodes, node.op());
+                nodes.size(operands.len());
+                operands.iter().for_each(|&operand| nodes.size(operand));
+                count += 1;
+                count - 1
+            }));
+        });
+        FORMAT.write(|out| {
+            out.size(self.variables.len());
+            for variable in &self.variables {
+                out.text(&variable.name);
+                write_values(out, variable);
+                out.u8(variable.tolerance.is_some().into());
+                out.u64(variable.tolerance.unwrap_or(0.0).to_bits());
+            }
+            out.size(count);
+            out.0.append(&mut nodes.0);
+            out.0.append(&mut statements.0);
+        })
+    }
+
+    /// The model that [`to_bytes`](Self::to_bytes) wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, DecodeError> {
+        FORMAT.read(bytes, |input| {
+            let variables = input.list(read_variable)?;
+            let mut nodes = Vec::new();
+            for _ in 0..input.size()? {
+                let op = read_op(input)?;
+                let operands = input.list(|input| nodes.get(input.size()?).cloned())?;
+                nodes.push(node(op, operands)?);
+            }
+            let constraints = input.list(|input| read_constraint(input, &nodes, 0))?;
+            let objective = match input.u8()? {
+                0 => None,
+                1 => Some((Sense::Minimize, nodes.get(input.size()?)?.clone())),
+                2 => Some((Sense::Maximize, nodes.get(input.size()?)?.clone())),
+                _ => return None,
+            };
+            Some(Self {
+                variables,
+                constraints,
+                objective,
+            })
+        })
+    }
+
+    /// A hash of the domains, the constraints and the objective, in their order. It is the same on
+    /// every machine, and ignores names and tolerances. It tells mistakes, not forgeries.
+    pub fn identity(&self) -> u128 {
+        let (mut whole, mut part, mut walk) =
+            (Writer::default(), Writer::default(), Walk::default());
+        let mut unnamed_constants = 0;
+        whole.size(self.variables.len());
+        self.variables
+            .iter()
+            .for_each(|variable| write_values(&mut whole, variable));
+        self.write_statements(&mut whole, |out, expr| {
+            out.u128(walk.fold(expr, |node, operands: &[u128]| {
+                part.0.clear();
+                write_op(&mut part, node.op());
+                // Two such constants may differ even though their enclosures are equal.
+                if let Op::Constant(number) = node.op()
+                    && matches!(number.identity, Identity::Enclosed | Identity::Uncertain)
+                {
+                    unnamed_constants += 1;
+                    part.size(unnamed_constants);
+                }
+                operands.iter().for_each(|&operand| part.u128(operand));
+                xxh3_128(&part.0)
+            }));
+        });
+        xxh3_128(&whole.0)
+    }
+
+    /// Writes the constraints and the objective, leaving each expression to `write_expr`.
+    fn write_statements<'a>(
+        &'a self,
+        out: &mut Writer,
+        mut write_expr: impl FnMut(&mut Writer, &'a Expr),
+    ) {
+        write_constraints(out, &self.constraints, &mut write_expr);
+        match &self.objective {
+            None => out.u8(0),
+            Some((sense, expr)) => {
+                out.u8(if *sense == Sense::Minimize { 1 } else { 2 });
+                write_expr(out, expr);
+            }
+        }
+    }
+}
+
+/// Writes an interval with no negative zero, whose sign may differ between arithmetic back ends.
+fn write_range(out: &mut Writer, x: Interval) {
+    out.f64(x.lo() + 0.0);
+    out.f64(x.hi() + 0.0);
+}
+
+fn write_values(out: &mut Writer, variable: &Variable) {
+    write_range(out, variable.domain);
+    write_range(out, variable.inner);
+    out.u8(variable.integer.into());
+}
+
+fn read_variable(input: &mut Reader<'_>) -> Option<Variable> {
+    let variable = Variable {
+        name: input.text()?.into(),
+        domain: input.interval()?,
+        inner: input.interval()?,
+        integer: input.flag()?,
+        tolerance: input.flag()?.then_some(f64::from_bits(input.u64()?)),
+    };
+    variable
+        .inner
+        .is_subset(variable.domain)
+        .then_some(variable)
+}
+
+fn write_constraints<'a>(
+    out: &mut Writer,
+    constraints: &'a [Constraint],
+    write_expr: &mut impl FnMut(&mut Writer, &'a Expr),
+) {
+    out.size(constraints.len());
+    for constraint in constraints {
+        out.u8(match constraint {
+            Constraint::Holds(_, Relation::Equal) => 0,
+            Constraint::Holds(_, Relation::AtMost) => 1,
+            Constraint::Holds(_, Relation::Below) => 2,
+            Constraint::Holds(_, Relation::Integer) => 3,
+            Constraint::All(_) => 4,
+            Constraint::Any(_) => 5,
+        });
+        match constraint {
+            Constraint::Holds(expr, _) => write_expr(out, expr),
+            Constraint::All(parts) | Constraint::Any(parts) => {
+                write_constraints(out, parts, write_expr);
+            }
+        }
+    }
+}
+
+fn read_constraint(input: &mut Reader<'_>, nodes: &[Expr], depth: usize) -> Option<Constraint> {
+    let relation = match input.u8()? {
+        0 => Relation::Equal,
+        1 => Relation::AtMost,
+        2 => Relation::Below,
+        3 => Relation::Integer,
+        tag @ (4 | 5) if depth < DEEPEST => {
+            let parts = input.list(|input| read_constraint(input, nodes, depth + 1))?;
+            return Some(if tag == 4 {
+                Constraint::All(parts)
+            } else {
+                Constraint::Any(parts)
+            });
+        }
+        _ => return None,
+    };
+    Some(Constraint::Holds(
+        nodes.get(input.size()?)?.clone(),
+        relation,
+    ))
+}
+
+fn write_op(out: &mut Writer, op: &Op) {
+    out.u8(match op {
+        Op::Variable(_) => 0,
+        Op::Sum => 1,
+        Op::Neg => 2,
+        Op::Mul => 3,
+        Op::Div => 4,
+        Op::Powi(_) => 5,
+        Op::Unary(_) => 6,
+        Op::Binary(_) => 7,
+        Op::Chi => 8,
+        Op::Constant(number) => match number.identity {
+            Identity::Fraction(_) => 9,
+            Identity::Literal(_) => 10,
+            Identity::Double(_) | Identity::Enclosed => 11,
+            Identity::Uncertain => 12,
+        },
+    });
+    match op {
+        Op::Variable(index) => out.size(*index),
+        Op::Powi(exponent) => out.u32(exponent.cast_unsigned()),
+        Op::Unary(function) => out.text(function.name()),
+        Op::Binary(function) => out.text(function.name()),
+        Op::Constant(number) => match &number.identity {
+            Identity::Fraction(fraction) => {
+                let (numerator, denominator) = fraction.parts();
+                out.u64(numerator as u64);
+                out.u64(denominator as u64);
+            }
+            Identity::Literal(text) => out.text(text),
+            _ => write_range(out, number.enclosure),
+        },
+        Op::Sum | Op::Neg | Op::Mul | Op::Div | Op::Chi => {}
+    }
+}
+
+fn read_op(input: &mut Reader<'_>) -> Option<Op> {
+    Some(match input.u8()? {
+        0 => Op::Variable(input.size()?),
+        1 => Op::Sum,
+        2 => Op::Neg,
+        3 => Op::Mul,
+        4 => Op::Div,
+        5 => Op::Powi(input.u32()?.cast_signed()),
+        6 => Op::Unary(Unary::from_name(input.text()?)?),
+        7 => {
+            let name = input.text()?;
+            Op::Binary(
+                *Binary::ALL
+                    .iter()
+                    .find(|function| function.name() == name)?,
+            )
+        }
+        8 => Op::Chi,
+        9 => {
+            let (numerator, denominator) = (input.u64()?.cast_signed(), input.u64()?);
+            let fraction = Fraction::new(numerator.into(), denominator.into())?;
+            Op::Constant(Number::from_fraction(fraction))
+        }
+        10 => Op::Constant(Number::from_decimal(input.text()?)?),
+        11 => Op::Constant(Number::within(input.interval()?, Identity::Enclosed)),
+        12 => Op::Constant(Number::within(input.interval()?, Identity::Uncertain)),
+        _ => return None,
+    })
+}
+
+/// The node, if the operation takes this many operands.
+fn node(op: Op, operands: Vec<Expr>) -> Option<Expr> {
+    match (op, operands.len()) {
+        (Op::Variable(index), 0) => Some(Expr::variable(index)),
+        (Op::Constant(number), 0) => Some(Expr::number(number)),
+        (op @ Op::Sum, _)
+        | (op @ (Op::Neg | Op::Powi(_) | Op::Unary(_)), 1)
+        | (op @ (Op::Mul | Op::Div | Op::Binary(_)), 2)
+        | (op @ Op::Chi, 3) => Some(Expr::new(op, operands)),
+        _ => None,
+    }
+}
