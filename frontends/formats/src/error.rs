@@ -18,7 +18,21 @@ pub struct Error(Note);
 #[diagnostic(forward(0), severity(Warning))]
 pub struct Warning(Note);
 
+impl Warning {
+    /// For the reader of logic programs; not part of the API.
+    #[doc(hidden)]
+    pub fn at(file: &str, text: &str, span: Range<usize>, message: String) -> Self {
+        Fault::new(span, message).warning(file, text)
+    }
+}
+
 impl Error {
+    /// For the reader of logic programs; not part of the API.
+    #[doc(hidden)]
+    pub fn at(file: &str, text: &str, span: Range<usize>, message: String) -> Self {
+        Fault::new(span, message).error(file, text)
+    }
+
     /// The line, counted from 1.
     pub fn line(&self) -> usize {
         self.0.excerpt.line

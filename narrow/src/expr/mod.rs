@@ -121,6 +121,16 @@ impl Expr {
         self.0.constant
     }
 
+    /// An enclosure of the value, if no variable occurs and the value is certainly defined.
+    pub fn as_number(&self) -> Option<Interval> {
+        self.0.constant?;
+        self.fold(|node, operands: &[Option<Interval>]| {
+            let operands: Vec<_> = operands.iter().copied().collect::<Option<_>>()?;
+            let (value, is_defined) = node.op().apply(&operands);
+            is_defined.then_some(value)
+        })
+    }
+
     /// The expression to an integer power. The base may have any sign, and `x^0` is 1.
     pub fn powi(&self, exponent: i32) -> Self {
         Self::new(Op::Powi(exponent), vec![self.clone()])

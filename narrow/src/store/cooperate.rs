@@ -6,8 +6,9 @@ use surebox_propagate::{Domain, Inconsistent, Wake};
 
 use super::form::Form;
 use super::post::as_multiple;
+use super::proof::holds;
 use super::scalar::Scalar;
-use super::{Change, State, Store};
+use super::{Change, Role, State, Store};
 
 /// A turn is slow when it takes less than this share off every domain.
 const SLOW: f64 = 0.05;
@@ -42,8 +43,18 @@ impl Store {
         let result = self
             .narrowing
             .propagate(Wake::All)
-            .and_then(|_| self.alternate(seen, Effort::Answer));
+            .and_then(|_| self.alternate(seen, Effort::Answer))
+            .and_then(|()| self.check_disjunctions());
         self.conclude(result)
+    }
+
+    /// A disjunction narrows as its closure, so a value on an excluded end is refuted only here.
+    fn check_disjunctions(&self) -> Result<(), Inconsistent> {
+        let is_false = self.posted.iter().any(|posted| {
+            posted.role == Role::Disjunction
+                && holds(&!posted.constraint.clone(), &|x| self.constant(x))
+        });
+        if is_false { Err(Inconsistent) } else { Ok(()) }
     }
 
     /// Runs an operation, then the solvers.

@@ -11,6 +11,7 @@ use crate::{Constraint, Expr, Model, Relation, Variable};
 const MARGIN: f64 = 1e-6;
 
 /// The open constraints that are connected to some variables.
+#[derive(Default)]
 struct Component<'a> {
     variables: Vec<usize>,
     numbers: FxHashMap<usize, usize>,
@@ -33,11 +34,25 @@ impl Store {
     /// Variables that the linear solver has determined become constants, and redundant equations
     /// are left out, so that Newton's method meets a square system where there is one.
     pub fn model(&self, roots: &[usize]) -> (Model, Vec<usize>) {
+        self.export(self.component(roots))
+    }
+
+    /// Every open constraint, as a model. If it has a solution, so has the store.
+    pub fn remainder(&self) -> Model {
+        let mut whole = Component::default();
+        for (constraint, variables) in self.open_constraints() {
+            self.unknowns(&variables).for_each(|x| whole.include(x));
+            whole.constraints.push(constraint);
+        }
+        self.export(whole).0
+    }
+
+    fn export(&self, component: Component<'_>) -> (Model, Vec<usize>) {
         let Component {
             variables,
             numbers,
             constraints,
-        } = self.component(roots);
+        } = component;
         let mut model = Model::new();
         for &variable in &variables {
             let declared = Variable::new(format!("v{variable}"), self.roomy_domain(variable));
@@ -75,31 +90,34 @@ impl Store {
         )
     }
 
-    fn component(&self, roots: &[usize]) -> Component<'_> {
-        let mut open = Vec::new();
-        let mut occurrences: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for posted in &self.posted {
+    fn unknowns(&self, variables: &[usize]) -> impl Iterator<Item = usize> {
+        let variables = variables.iter().copied();
+        variables.filter(|&x| self.constant(x).is_none())
+    }
+
+    /// The constraints that are not yet proved to hold, each with its variables.
+    fn open_constraints(&self) -> impl Iterator<Item = (&Constraint, Vec<usize>)> {
+        self.posted.iter().filter_map(|posted| {
             let mut variables = Vec::new();
             posted
                 .constraint
                 .for_each(&mut |expr, _| variables.extend(expr.variables()));
-            let unknowns: Vec<_> = variables
+            let is_ground = self.unknowns(&variables).next().is_none();
+            (!self.is_discharged(posted, is_ground)).then_some((&posted.constraint, variables))
+        })
+    }
+
+    fn component(&self, roots: &[usize]) -> Component<'_> {
+        let mut open = Vec::new();
+        let mut occurrences: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for (constraint, variables) in self.open_constraints() {
+            variables
                 .iter()
-                .copied()
-                .filter(|&x| self.constant(x).is_none())
-                .collect();
-            if !self.is_discharged(posted, unknowns.is_empty()) {
-                variables
-                    .iter()
-                    .for_each(|&x| occurrences.entry(x).or_default().push(open.len()));
-                open.push((&posted.constraint, unknowns, false));
-            }
+                .for_each(|&x| occurrences.entry(x).or_default().push(open.len()));
+            let unknowns: Vec<_> = self.unknowns(&variables).collect();
+            open.push((constraint, unknowns, false));
         }
-        let mut component = Component {
-            variables: Vec::new(),
-            numbers: FxHashMap::default(),
-            constraints: Vec::new(),
-        };
+        let mut component = Component::default();
         roots.iter().for_each(|&root| component.include(root));
         let mut visited = 0;
         while let Some(&variable) = component.variables.get(visited) {

@@ -191,6 +191,11 @@ impl Store {
         self.facts[variable].bounds(self.domain(variable))
     }
 
+    /// The numerator and denominator of the variable's value, if it is known to be a small fraction.
+    pub fn fraction(&self, variable: usize) -> Option<(i128, i128)> {
+        Some(self.facts[variable].exact?.exact()?.parts())
+    }
+
     /// Whether the variable was constrained to be an integer.
     pub fn is_integer(&self, variable: usize) -> bool {
         self.facts[variable].is_integer
@@ -218,6 +223,12 @@ impl Store {
             (false, false) => Constraint::All(Vec::new()),
         };
         self.post(&constraint).map(drop)
+    }
+
+    /// Narrows a domain by what a search has shown: `range` must hold the variable's value in every
+    /// solution. Unlike [`narrow`](Self::narrow), it leaves no constraint for a proof to meet.
+    pub fn deduce(&mut self, variable: usize, range: Interval) -> Result<(), Inconsistent> {
+        self.guarded(|store| store.narrowing.narrow(variable, range).map(drop))
     }
 
     /// The present state, in constant time.

@@ -1,0 +1,253 @@
+//! Interval variables: declaring them, and reading their domains.
+
+use num_rational::BigRational;
+use surebox_narrow::{Constraint, Expr, Interval};
+
+use super::evaluate::{Evaluator, Operand};
+use super::{Number, range_text};
+use crate::machine::{Machine, Outcome, Raise};
+use crate::term::atoms::{INF, MINUS, NIL, PLUS};
+use crate::term::{Cell, Tag};
+
+impl Machine {
+    /// The store's variable for an unbound variable, which thereby becomes an interval variable.
+    pub(super) fn interval_variable(&mut self, variable: Cell) -> usize {
+        if variable.tag() == Tag::Unknown {
+            return self.heap.store_variable(variable);
+        }
+        let number = self.store_mut().variable();
+        let unknown = self.heap.unknown(number);
+        self.bind(variable, unknown);
+        number
+    }
+
+    /// A new interval variable with the domain of an earlier one.
+    pub fn ranging_variable(&mut self, domain: Interval, is_integer: bool) -> Cell {
+        self.charge(0);
+        let store = self.store_mut();
+        let number = store.variable();
+        // That domain was consistent; and if the store has failed, it says so again later.
+        let _ = store.narrow(number, domain);
+        let _ = is_integer.then(|| store.post(&Expr::variable(number).is_integer()));
+        self.heap.unknown(number)
+    }
+
+    /// A number, or the value of an interval variable if that is known exactly.
+    pub fn value(&self, term: Cell) -> Option<Number> {
+        if term.tag() != Tag::Unknown {
+            return self.heap.number(term);
+        }
+        let variable = self.heap.store_variable(term);
+        let domain = self.store.domain(variable);
+        match self.store.fraction(variable) {
+            Some((top, bottom)) => Some(BigRational::new_raw(top.into(), bottom.into()).into()),
+            None => domain.is_point().then(|| domain.into()),
+        }
+    }
+
+    /// An enclosure of a number or an interval variable.
+    pub fn enclosure(&self, term: Cell) -> Option<Interval> {
+        match self.value(term) {
+            Some(number) => Some(number.enclosure()),
+            None => (term.tag() == Tag::Unknown)
+                .then(|| self.store.domain(self.heap.store_variable(term))),
+        }
+    }
+
+    /// How a number or an interval variable is written. Bounds come after an underscore.
+    pub fn number_text(&self, term: Cell) -> Option<String> {
+        if let Some(number) = self.value(term) {
+            return Some(number.to_string());
+        }
+        let bounds = (term.tag() == Tag::Unknown)
+            .then(|| self.store.bounds(self.heap.store_variable(term)))?;
+        Some(range_text(bounds.closure()).unwrap_or_else(|| format!("_{bounds}")))
+    }
+
+    /// The term, or the leaves of a nest of lists.
+    pub(super) fn leaves(&mut self, term: Cell) -> Result<Vec<Cell>, Raise> {
+        let (mut leaves, mut pending) = (Vec::new(), vec![term]);
+        let mut room = self.spare_bytes() / size_of::<Cell>();
+        while let Some(term) = pending.pop() {
+            room = room.checked_sub(1).ok_or_else(|| self.out_of_memory())?;
+            let term = self.heap.deref(term);
+            if term.tag() == Tag::List {
+                pending.extend(self.heap.block(term).iter().rev());
+            } else if term.is_variable() || term.is_number() {
+                leaves.push(term);
+            } else if term != Cell::atom(NIL) {
+                return Err(self.type_error("variable_or_number", term));
+            }
+        }
+        Ok(leaves)
+    }
+
+    /// `'$leaves'(Nest, List)`.
+    pub fn flatten_variables(&mut self) -> Outcome {
+        let [nest, list] = self.arguments();
+        let leaves = self.leaves(nest)?;
+        let leaves = self.heap.list(&leaves);
+        Ok(self.unify(list, leaves))
+    }
+
+    /// `Variables :: Type`.
+    pub fn declare(&mut self) -> Outcome {
+        let [variables, kind] = self.arguments();
+        let parts = self
+            .heap
+            .parts(kind)
+            .map(|(name, range)| (self.atoms().name(name), self.heap.cells[range].to_vec()));
+        let (is_integer, ends) = match parts.as_ref().map(|(name, ends)| (&**name, &ends[..])) {
+            Some(("boolean", [])) => (true, Some([0, 1].map(Cell::count))),
+            Some((name @ ("real" | "integer"), [])) => (name == "integer", None),
+            Some((name @ ("real" | "integer"), &[low, high])) => {
+                (name == "integer", Some([low, high]))
+            }
+            _ => return Err(self.type_error("real_or_integer_or_boolean", kind)),
+        };
+        for variable in self.leaves(variables)? {
+            self.reserve(0)?;
+            if !self.declare_one(variable, is_integer, ends)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// An end that is a free variable is given the bound, as in clpBNR.
+    fn declare_one(
+        &mut self,
+        variable: Cell,
+        is_integer: bool,
+        ends: Option<[Cell; 2]>,
+    ) -> Outcome {
+        let mut evaluator = Evaluator::new(self, true);
+        let operand = evaluator.evaluate(variable)?;
+        let (x, is_whole) = evaluator.expression(operand);
+        if is_integer && !is_whole {
+            evaluator.side_conditions.push(x.is_integer());
+        }
+        let mut asked = Vec::new();
+        for (end, is_upper) in ends.into_iter().flatten().zip([false, true]) {
+            let end = evaluator.machine.heap.deref(end);
+            let constraint = match evaluator.machine.infinity(end) {
+                Some(is_positive) if is_positive == is_upper => continue,
+                Some(_) => Constraint::Any(Vec::new()),
+                None if end.tag() == Tag::Ref => {
+                    asked.push((end, is_upper));
+                    continue;
+                }
+                None => {
+                    let bound = evaluator.evaluate(end)?;
+                    let (bound, _) = evaluator.expression(bound);
+                    if is_upper {
+                        x.at_most(bound)
+                    } else {
+                        x.at_least(bound)
+                    }
+                }
+            };
+            evaluator.side_conditions.push(constraint);
+        }
+        Ok(evaluator.finish()
+            && asked.into_iter().all(|(end, is_upper)| {
+                let bound = self.bound(x.range(self.store.domains()), is_upper);
+                self.unify(end, bound)
+            }))
+    }
+
+    /// For `inf` and `-inf`, whether it is the positive one.
+    fn infinity(&self, term: Cell) -> Option<bool> {
+        let inf = Cell::atom(INF);
+        let is_signed = |sign| self.heap.arguments(term, sign) == Some([inf]);
+        (term == inf || is_signed(PLUS) || is_signed(MINUS)).then(|| !is_signed(MINUS))
+    }
+
+    /// An end of a range, rounded outward to a decimal that is short enough to read.
+    fn bound(&mut self, range: Interval, is_upper: bool) -> Cell {
+        let text = range.to_string();
+        let end = text
+            .trim_matches(['[', ']'])
+            .split(", ")
+            .nth(usize::from(is_upper));
+        match end.and_then(Number::from_decimal) {
+            Some(number) => self.heap.put_number(&number),
+            None if is_upper => Cell::atom(INF),
+            None => self.heap.compound(MINUS, &[Cell::atom(INF)]),
+        }
+    }
+
+    /// The value of an expression if it is exact, and its range. `None` if the store is refuted.
+    fn measure(&mut self, term: Cell) -> Result<Option<(Option<Number>, Interval)>, Raise> {
+        if self.mark_count() > 0 && self.store_mut().settle().is_err() {
+            return Ok(None);
+        }
+        let mut evaluator = Evaluator::new(self, true);
+        let operand = evaluator.evaluate(term)?;
+        let exact = match &operand {
+            Operand::Number(Number::Near(_)) | Operand::Real(..) | Operand::Truth(_) => None,
+            Operand::Number(number) => Some(number.clone()),
+        };
+        let (expr, _) = evaluator.expression(operand);
+        let range = evaluator.finish().then(|| expr.range(self.store.domains()));
+        Ok(range
+            .filter(|range| !range.is_empty())
+            .map(|range| (exact, range)))
+    }
+
+    /// `range(Expression, [Low, High])`. Given both ends, it posts them.
+    pub fn range(&mut self) -> Outcome {
+        let [term, pair] = self.arguments();
+        if let (&[low, high], tail) = (&self.heap.items(pair).0[..], self.heap.items(pair).1)
+            && tail == Cell::atom(NIL)
+            && (low.tag() != Tag::Ref || high.tag() != Tag::Ref)
+        {
+            return self.declare_one(term, false, Some([low, high]));
+        }
+        let Some((exact, range)) = self.measure(term)? else {
+            return Ok(false);
+        };
+        let ends = [false, true].map(|is_upper| match &exact {
+            Some(number) => self.heap.put_number(number),
+            None => self.bound(range, is_upper),
+        });
+        let ends = self.heap.list(&ends);
+        Ok(self.unify(pair, ends))
+    }
+
+    /// `midpoint(Expression, Middle)`.
+    pub fn midpoint(&mut self) -> Outcome {
+        let [term, target] = self.arguments();
+        let Some((exact, range)) = self.measure(term)? else {
+            return Ok(false);
+        };
+        let shortest = || Number::from_decimal(&format!("{:e}", range.mid()));
+        let Some(middle) = exact.or_else(shortest).filter(|_| range.is_bounded()) else {
+            return Err(self.error("evaluation_error", "unbounded", None));
+        };
+        let middle = self.heap.put_number(&middle);
+        Ok(self.unify(target, middle))
+    }
+
+    /// `'$enumerate'(Variable, Lowest)`: the least value of an integer variable, if it has several.
+    pub fn lowest(&mut self) -> Outcome {
+        const EXACT: f64 = 9e15;
+        let [term, target] = self.arguments();
+        let variable = (term.tag() == Tag::Unknown).then(|| self.heap.store_variable(term));
+        let Some(domain) = variable
+            .filter(|&x| self.store.is_integer(x))
+            .map(|x| self.store.domain(x))
+        else {
+            return Ok(false);
+        };
+        if domain.lo().abs() > EXACT && !domain.is_point() {
+            return Err(self.error(
+                "domain_error",
+                "an_integer_variable_with_a_lower_bound",
+                Some(term),
+            ));
+        }
+        let lowest = self.heap.put_number(&Number::from_double(domain.lo()));
+        Ok(!domain.is_point() && self.unify(target, lowest))
+    }
+}

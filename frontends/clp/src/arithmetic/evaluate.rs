@@ -1,0 +1,322 @@
+//! From a term to a number, an expression or a condition, without recursion.
+
+use rustc_hash::FxHashMap;
+use surebox_narrow::{Constraint, Expr, Unary};
+
+use super::logic::Truth;
+use super::{Comparison, Number};
+use crate::limits::CONDITION_DEPTH;
+use crate::machine::{Machine, Raise};
+use crate::term::atoms::*;
+use crate::term::{Atom, Cell, Tag};
+
+/// Limits are checked at this interval. After the first, subterms are remembered, for a term whose
+/// parts are shared may be exponentially long.
+const STRETCH: usize = 4096;
+const STEP_BYTES: usize = 64;
+
+#[derive(Clone)]
+pub enum Operand {
+    Number(Number),
+    /// An expression that has variables or may be undefined, and whether it is always an integer.
+    Real(Expr, bool),
+    Truth(Box<Truth>),
+}
+
+impl From<Truth> for Operand {
+    fn from(truth: Truth) -> Self {
+        Self::Truth(Box::new(truth))
+    }
+}
+
+enum Task {
+    Visit(Cell),
+    Apply(Cell),
+}
+
+/// Reads the terms of one goal.
+pub struct Evaluator<'m> {
+    pub machine: &'m mut Machine,
+    /// Whether a free variable becomes an interval variable. Otherwise it is an error.
+    is_constraint: bool,
+    /// What has to hold for the operands to mean what they say.
+    pub side_conditions: Vec<Constraint>,
+    pub steps: usize,
+    known: FxHashMap<Cell, Operand>,
+}
+
+impl<'m> Evaluator<'m> {
+    pub fn new(machine: &'m mut Machine, is_constraint: bool) -> Self {
+        Self {
+            machine,
+            is_constraint,
+            side_conditions: Vec::new(),
+            steps: 0,
+            known: FxHashMap::default(),
+        }
+    }
+
+    pub fn evaluate(&mut self, term: Cell) -> Result<Operand, Raise> {
+        let (mut tasks, mut operands) = (Vec::new(), Vec::new());
+        let mut task = Task::Visit(term);
+        loop {
+            self.steps += 1;
+            if self.steps.is_multiple_of(STRETCH) {
+                self.machine.reserve(self.steps * STEP_BYTES)?;
+            }
+            let operand = match task {
+                Task::Visit(term) => {
+                    let term = self.machine.heap.deref(term);
+                    match (self.machine.heap.parts(term), self.known.get(&term)) {
+                        (_, Some(known)) => known.clone(),
+                        (Some((_, arguments)), _)
+                            if term.tag() == Tag::Struct && arguments.len() <= 2 =>
+                        {
+                            let cells = &self.machine.heap.cells[arguments];
+                            tasks.push(Task::Apply(term));
+                            tasks.extend(cells.get(1).copied().map(Task::Visit));
+                            task = Task::Visit(cells[0]);
+                            continue;
+                        }
+                        _ => self.leaf(term)?,
+                    }
+                }
+                Task::Apply(term) => self.apply(term, &mut operands)?,
+            };
+            match tasks.pop() {
+                Some(next) => task = next,
+                None => return Ok(operand),
+            }
+            operands.push(operand);
+        }
+    }
+
+    fn not_evaluable(&mut self, name: Atom, arity: usize) -> Raise {
+        let indicator = self.machine.indicator(name, arity);
+        self.machine.type_error("evaluable", indicator)
+    }
+
+    fn leaf(&mut self, term: Cell) -> Result<Operand, Raise> {
+        if let Some(number) = self.machine.value(term) {
+            return Ok(Operand::Number(number));
+        }
+        match self
+            .machine
+            .heap
+            .parts(term)
+            .map(|(name, arguments)| (name, arguments.len()))
+        {
+            Some((PI, 0)) => Ok(Operand::Number(surebox_narrow::Interval::PI.into())),
+            Some((E, 0)) => Ok(Operand::Number(surebox_narrow::Interval::ONE.exp().into())),
+            Some((name, arity)) if term.tag() != Tag::List => Err(self.not_evaluable(name, arity)),
+            None if self.is_constraint || term.tag() == Tag::Unknown => {
+                let variable = self.machine.interval_variable(term);
+                Ok(Operand::Real(
+                    Expr::variable(variable),
+                    self.machine.store.is_integer(variable),
+                ))
+            }
+            _ => Err(self.machine.type_error("evaluable", term)),
+        }
+    }
+
+    fn apply(&mut self, term: Cell, operands: &mut Vec<Operand>) -> Result<Operand, Raise> {
+        let functor = self.machine.heap.cells[term.index()];
+        let second = operands.pop_if(|_| functor.arity() == 2);
+        let result = match (operands.pop(), second) {
+            (Some(a), Some(b)) => self.binary(term, functor.name(), a, b)?,
+            (Some(a), None) => self.unary(functor.name(), a),
+            _ => None,
+        };
+        let result = result.ok_or_else(|| self.not_evaluable(functor.name(), functor.arity()))?;
+        match &result {
+            Operand::Number(number) if number.is_too_large() => return Err(self.too_large()),
+            Operand::Truth(truth) if truth.depth > CONDITION_DEPTH => {
+                return Err(self
+                    .machine
+                    .error("representation_error", "nested_conditions", None));
+            }
+            Operand::Truth(_) => {}
+            _ if self.steps > STRETCH => _ = self.known.insert(term, result.clone()),
+            _ => {}
+        }
+        Ok(result)
+    }
+
+    fn too_large(&mut self) -> Raise {
+        self.machine
+            .error("representation_error", "integer_size", None)
+    }
+
+    /// The operand as an expression, and whether that is always an integer.
+    pub fn expression(&mut self, operand: Operand) -> (Expr, bool) {
+        match operand {
+            Operand::Number(number) => (number.to_expr(), number.is_integer()),
+            Operand::Real(expr, is_integer) => (expr, is_integer),
+            Operand::Truth(truth) => {
+                let flag = Expr::variable(self.machine.store_mut().variable());
+                self.side_conditions
+                    .extend([flag.is_integer(), truth.reflected_in(&flag)]);
+                (flag, true)
+            }
+        }
+    }
+
+    /// The operand as a condition. A number must then be 0 or 1.
+    pub fn truth(&mut self, operand: Operand) -> Truth {
+        match operand {
+            Operand::Truth(truth) => *truth,
+            Operand::Number(Number::Int(value @ (0 | 1))) => Truth::constant(value == 1),
+            other => {
+                let (flag, _) = self.expression(other);
+                self.side_conditions
+                    .extend([flag.between(0, 1), flag.is_integer()]);
+                Truth::flag(&flag)
+            }
+        }
+    }
+
+    fn unary(&mut self, name: Atom, x: Operand) -> Option<Operand> {
+        match (name, &x) {
+            (PLUS | FLOAT | BRACES, _) => return Some(x),
+            (TILDE, _) => return Some(self.truth(x).negated().into()),
+            (MINUS, Operand::Number(number)) => return Some(Operand::Number(number.negated())),
+            (ROUND | INTEGER | TRUNCATE, _) => {
+                // The sign times the size rounded down, after adding a half if rounding.
+                let mut size = self.function(Unary::Abs, x.clone());
+                if name != TRUNCATE {
+                    size =
+                        self.arithmetic(PLUS, size, Operand::Number(Number::from_double(0.5)))?;
+                }
+                let (sign, whole) = (
+                    self.function(Unary::Sign, x),
+                    self.function(Unary::Floor, size),
+                );
+                return self.arithmetic(TIMES, sign, whole);
+            }
+            (MINUS, _) => {}
+            _ => return Some(self.function(name.as_function()?, x)),
+        }
+        let (expr, is_integer) = self.expression(x);
+        Some(Operand::Real(-expr, is_integer))
+    }
+
+    fn function(&mut self, function: Unary, x: Operand) -> Operand {
+        let number = if let Operand::Number(number) = &x {
+            Some(number)
+        } else {
+            None
+        };
+        if let Some(exact) = number.and_then(|number| number.unary(function)) {
+            return Operand::Number(exact);
+        }
+        let is_ground = number.is_some();
+        let (expr, is_integer) = self.expression(x);
+        let is_step = matches!(function, Unary::Floor | Unary::Ceil | Unary::Sign);
+        folded(
+            expr.apply(function),
+            is_step || (is_integer && function == Unary::Abs),
+            is_ground,
+        )
+    }
+
+    fn binary(
+        &mut self,
+        term: Cell,
+        name: Atom,
+        a: Operand,
+        b: Operand,
+    ) -> Result<Option<Operand>, Raise> {
+        if let Some(comparison) = Comparison::in_braces(name) {
+            return Ok(Some(self.compare(comparison, a, b).into()));
+        }
+        Ok(Some(match name {
+            AND | COMMA => self.truth(a).and(self.truth(b)).into(),
+            OR | SEMICOLON => self.truth(a).or(self.truth(b)).into(),
+            ARROW => self.truth(a).negated().or(self.truth(b)).into(),
+            XOR if !matches!((&a, &b), (Operand::Number(_), Operand::Number(_))) => {
+                let [a, b] = [a, b].map(|side| self.truth(side).into());
+                self.compare(Comparison::Unequal, a, b).into()
+            }
+            QUOTIENT | DIV | MOD | REM | GCD | SHIFT_LEFT | SHIFT_RIGHT | BIT_AND | BIT_OR
+            | XOR => {
+                let [a, b] = [self.integer(a, term, 1)?, self.integer(b, term, 2)?];
+                match a.binary(name, &b) {
+                    Some(value) => Operand::Number(value),
+                    None if name == SHIFT_LEFT => return Err(self.too_large()),
+                    None => Operand::Real(f64::NAN.into(), false),
+                }
+            }
+            _ => return Ok(self.arithmetic(name, a, b)),
+        }))
+    }
+
+    /// The operand, which came from this argument of `term`, if it is a known integer.
+    fn integer(&mut self, operand: Operand, term: Cell, position: usize) -> Result<Number, Raise> {
+        match operand {
+            Operand::Number(number) if number.is_integer() => Ok(number),
+            _ => Err(self
+                .machine
+                .type_error("integer", self.machine.heap.at(term.index() + position))),
+        }
+    }
+
+    fn compare(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Truth {
+        if let Some(verdict) = verdict(comparison, &a, &b) {
+            return Truth::constant(verdict);
+        }
+        let ((a, is_whole), (b, is_also_whole)) = (self.expression(a), self.expression(b));
+        Truth::compare(comparison, &a, &b, is_whole && is_also_whole)
+    }
+
+    fn arithmetic(&mut self, name: Atom, a: Operand, b: Operand) -> Option<Operand> {
+        let numbers = if let (Operand::Number(a), Operand::Number(b)) = (&a, &b) {
+            Some((a, b))
+        } else {
+            None
+        };
+        if let Some(exact) = numbers.and_then(|(a, b)| a.binary(name, b)) {
+            return Some(Operand::Number(exact));
+        }
+        let (is_ground, is_count) = (
+            numbers.is_some(),
+            matches!(b, Operand::Number(Number::Int(0..))),
+        );
+        let ((a, is_whole), (b, is_also_whole)) = (self.expression(a), self.expression(b));
+        let (expr, keeps_integers) = match name {
+            PLUS => (a + b, true),
+            MINUS => (a - b, true),
+            TIMES => (a * b, true),
+            SLASH => (a / b, false),
+            CARET | POWER => (a.pow(b), is_count),
+            MIN => (a.min(b), true),
+            MAX => (a.max(b), true),
+            ATAN2 => (a.atan2(b), false),
+            LOG => (b.ln() / a.ln(), false),
+            _ if name.as_function() == Some(Unary::Atan) => (a.atan2(b), false),
+            _ => return None,
+        };
+        Some(folded(
+            expr,
+            is_whole && is_also_whole && keeps_integers,
+            is_ground,
+        ))
+    }
+}
+
+/// Whether the comparison holds, if both sides are numbers and their order is certain.
+pub fn verdict(comparison: Comparison, a: &Operand, b: &Operand) -> Option<bool> {
+    match (a, b) {
+        (Operand::Number(a), Operand::Number(b)) => {
+            a.compare(b).map(|order| comparison.admits(order))
+        }
+        _ => None,
+    }
+}
+
+fn folded(expr: Expr, is_integer: bool, is_ground: bool) -> Operand {
+    match is_ground.then(|| expr.as_number()).flatten() {
+        Some(range) => Operand::Number(range.into()),
+        None => Operand::Real(expr, is_integer),
+    }
+}

@@ -1,0 +1,212 @@
+//! What needs a search of the store's model: `solve/1`, optima, and the proof of an answer.
+
+use surebox_narrow::{Expr, Interval, Model, Sense};
+use surebox_search::{Limits, Report, Solver, Stop};
+
+use super::Number;
+use super::evaluate::Evaluator;
+use super::pieces::pieces;
+use crate::Error;
+use crate::machine::{Machine, Outcome, Raise};
+use crate::term::Cell;
+
+/// An answer is given up as conditional after this many nodes, or with more open variables.
+const PROOF_NODES: u64 = 200;
+const PROOF_VARIABLES: usize = 500;
+
+const RELATIVE_GAP: f64 = 1e-6;
+const ABSOLUTE_GAP: f64 = 1e-9;
+
+impl Machine {
+    fn limits(&self) -> Limits {
+        Limits::default()
+            .cancel(self.settings.cancel.clone())
+            .memory(self.spare_bytes() as u64 / 2)
+    }
+
+    fn solver<'a>(&self, model: &'a Model) -> Solver<'a> {
+        Solver::new(model)
+            .threads(self.settings.threads)
+            .limits(self.limits())
+    }
+
+    fn completed(&self, report: Result<Report, surebox_search::Error>) -> Result<Report, Raise> {
+        let report = report.map_err(Error::Search)?;
+        match report.stop() {
+            Stop::Complete => Ok(report),
+            Stop::Memory => Err(self.out_of_memory()),
+            _ => Err(Error::Cancelled.into()),
+        }
+    }
+
+    /// Narrows as far as it can. Then `None` if the constraints are refuted, and otherwise whether
+    /// they are proved to have a solution.
+    pub fn conclude(&mut self) -> Result<Option<bool>, Error> {
+        let verdict = if self.mark_count() == 0 {
+            Some(true)
+        } else if self.store_mut().settle().is_err() {
+            None
+        } else if self.store.is_satisfiable() {
+            Some(true)
+        } else {
+            self.prove_by_search()?
+        };
+        if self.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        Ok(verdict.map(|is_proved| is_proved && !self.ledger.is_doubtful))
+    }
+
+    fn prove_by_search(&self) -> Result<Option<bool>, Error> {
+        let model = self.store.remainder();
+        if !(1..=PROOF_VARIABLES).contains(&model.variables().len()) {
+            return Ok(Some(model.constraints().is_empty()));
+        }
+        let limits = self.limits().nodes(PROOF_NODES).solutions(1);
+        let report = Solver::new(&model).threads(1).limits(limits).solve()?;
+        let regions = report.regions();
+        Ok((!regions.is_empty()).then(|| regions.iter().any(|region| region.kind().is_proved())))
+    }
+
+    /// An interval as an inexact number or a double, for the library to hand back.
+    fn put_range(&mut self, range: Interval) -> Cell {
+        self.heap.put_number(&Number::Near(range))
+    }
+
+    /// `'$solve'(Variables, Pieces)`. A piece is a list of `[Variable, Cell, Hull]`, where
+    /// `Variable` is the store's number.
+    pub fn solve(&mut self) -> Outcome {
+        let [variables, target] = self.arguments();
+        let mut roots = Vec::new();
+        for leaf in self.leaves(variables)? {
+            let leaf = self.heap.deref(leaf);
+            roots.extend(leaf.is_variable().then(|| self.interval_variable(leaf)));
+        }
+        if self.store_mut().settle().is_err() {
+            return Ok(false);
+        }
+        let (model, numbers) = self.store.model(&roots);
+        let report = (!roots.is_empty())
+            .then(|| self.completed(self.solver(&model).solve()))
+            .transpose()?;
+        roots.sort_unstable();
+        roots.dedup();
+        let mut terms = Vec::from_iter(report.is_none().then(|| self.heap.list(&[])));
+        let boxes = report
+            .iter()
+            .flat_map(Report::regions)
+            .map(|region| region.bounds());
+        for piece in pieces(boxes.collect(), roots.len()) {
+            self.reserve(0)?;
+            let cells = piece
+                .cell
+                .into_iter()
+                .chain(std::iter::repeat(Interval::ENTIRE));
+            let sides =
+                numbers
+                    .iter()
+                    .zip(cells)
+                    .zip(piece.hull.iter())
+                    .map(|((&number, cell), &hull)| {
+                        let side = [
+                            Cell::count(number),
+                            self.put_range(cell),
+                            self.put_range(hull),
+                        ];
+                        self.heap.list(&side)
+                    });
+            let sides: Vec<_> = sides.collect();
+            terms.push(self.heap.list(&sides));
+        }
+        let terms = self.heap.list(&terms);
+        Ok(self.unify(target, terms))
+    }
+
+    /// `'$confine'(Piece)`. The cell is the choice, and is posted. The hull follows from it, and
+    /// is not: a proof of the answer needs room about the root.
+    pub fn confine(&mut self) -> Outcome {
+        let [piece] = self.arguments();
+        let mut sides = Vec::new();
+        for side in self.heap.items(piece).0 {
+            let read = |&[number, cell, hull]: &[Cell; 3]| {
+                let number =
+                    Some(number.as_int()? as usize).filter(|&x| x < self.store.domains().len())?;
+                Some((number, self.enclosure(cell)?, self.enclosure(hull)?))
+            };
+            let parts = self.heap.items(side).0;
+            sides.push(
+                parts
+                    .first_chunk()
+                    .and_then(read)
+                    .ok_or_else(|| self.type_error("piece", side))?,
+            );
+        }
+        self.charge(sides.len());
+        let store = self.store_mut();
+        Ok(sides
+            .iter()
+            .all(|&(x, cell, _)| store.narrow(x, cell).is_ok())
+            && sides
+                .iter()
+                .all(|&(x, _, hull)| store.deduce(x, hull).is_ok()))
+    }
+
+    /// `minimum(Expression, Value)` and its kin. With `moves`, the variables go to the best point.
+    pub fn optimize(&mut self, sense: Sense, moves: bool) -> Outcome {
+        let [term, target] = self.arguments();
+        let mut evaluator = Evaluator::new(self, true);
+        let operand = evaluator.evaluate(term)?;
+        let (objective, _) = evaluator.expression(operand);
+        if !evaluator.finish() || self.store_mut().settle().is_err() {
+            return Ok(false);
+        }
+        let roots = objective.variables();
+        if roots.is_empty() {
+            return self.is_of(target, term);
+        }
+        let (mut model, numbers) = self.store.model(&roots);
+        let objective = objective.substitute(|x| roots.binary_search(&x).ok().map(Expr::variable));
+        match sense {
+            Sense::Minimize => model.minimize(objective),
+            Sense::Maximize => model.maximize(objective),
+        }
+        let solver = self
+            .solver(&model)
+            .relative_gap(RELATIVE_GAP)
+            .absolute_gap(ABSOLUTE_GAP);
+        let report = self.completed(solver.optimize())?;
+        let Some(optimum) = report.objective() else {
+            return Ok(false);
+        };
+        if report.is_unbounded() {
+            return Err(self.error("evaluation_error", "unbounded", None));
+        }
+        match report
+            .regions()
+            .first()
+            .filter(|best| best.kind().is_proved())
+        {
+            Some(best) if moves && !self.move_to(&numbers, best.bounds()) => return Ok(false),
+            Some(_) => {}
+            None => self.doubt(),
+        }
+        let optimum = self.heap.put_number(&optimum.into());
+        Ok(self.unify(target, optimum))
+    }
+
+    /// Confines variables to a box that holds a solution, with room for proving that again.
+    fn move_to(&mut self, variables: &[usize], bounds: &[Interval]) -> bool {
+        const ROOM: f64 = 1e-11;
+        self.charge(variables.len());
+        variables.iter().zip(bounds).all(|(&variable, &range)| {
+            let room = if range.is_point() {
+                0.0
+            } else {
+                ROOM * range.mag() + range.width()
+            };
+            self.store_mut()
+                .narrow(variable, range + Interval::new(-room, room))
+                .is_ok()
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! Terms that outlive backtracking: the answers of `findall/3`, and balls.
+
+use rustc_hash::FxHashMap;
+use surebox_narrow::Interval;
+
+use super::{Machine, Raise};
+use crate::arithmetic::{Number, is_narrow};
+use crate::term::{Cell, Tag, Template};
+
+/// What is kept of a variable. The constraints on it are not.
+enum Variable {
+    Free,
+    Fixed(Number),
+    Ranging { domain: Interval, is_integer: bool },
+}
+
+pub struct Saved {
+    template: Template,
+    variables: Box<[Variable]>,
+}
+
+impl Saved {
+    pub fn bytes(&self) -> usize {
+        const ALLOCATIONS: usize = 64;
+        size_of::<Self>()
+            + size_of_val(&*self.template.block)
+            + size_of_val(&*self.variables)
+            + ALLOCATIONS
+    }
+}
+
+impl Machine {
+    /// The term as a template, and the variable that each slot stands for.
+    pub fn template(&self, term: Cell) -> Result<(Template, Vec<Cell>), Raise> {
+        let (mut slots, mut variables) = (FxHashMap::default(), Vec::new());
+        // Half of what is left, since the copy is to be built again.
+        let most = self.spare_bytes() / size_of::<Cell>() / 2;
+        let template = Template::new(&self.heap, &[term], most, |variable| {
+            let slot = *slots.entry(variable).or_insert_with(|| {
+                variables.push(variable);
+                variables.len() - 1
+            });
+            Cell::new(Tag::Ref, slot)
+        });
+        Ok((template.ok_or_else(|| self.out_of_memory())?, variables))
+    }
+
+    pub fn instantiate(&mut self, template: &Template, slots: &mut [Cell]) -> Cell {
+        let mut term = [Cell::count(0)];
+        template.build(&mut self.heap, slots, &mut term);
+        term[0]
+    }
+
+    pub fn save(&self, term: Cell) -> Result<Saved, Raise> {
+        let (template, variables) = self.template(term)?;
+        let keep = |variable: Cell| {
+            if variable.tag() == Tag::Ref {
+                return Variable::Free;
+            }
+            let number = self.heap.store_variable(variable);
+            let domain = self.store.domain(number);
+            match self.value(variable) {
+                Some(value) => Variable::Fixed(value),
+                None if is_narrow(domain) => Variable::Fixed(Number::Near(domain)),
+                None => Variable::Ranging {
+                    domain,
+                    is_integer: self.store.is_integer(number),
+                },
+            }
+        };
+        Ok(Saved {
+            template,
+            variables: variables.into_iter().map(keep).collect(),
+        })
+    }
+
+    /// A copy of the term. A range stands for constraints that were dropped, so it brings doubt.
+    pub fn recall(&mut self, saved: &Saved) -> Cell {
+        let create = |variable: &Variable| match *variable {
+            Variable::Free => self.heap.fresh(),
+            Variable::Fixed(ref value) => self.heap.put_number(value),
+            Variable::Ranging { domain, is_integer } => {
+                self.doubt();
+                self.ranging_variable(domain, is_integer)
+            }
+        };
+        let mut slots: Vec<Cell> = saved.variables.iter().map(create).collect();
+        self.instantiate(&saved.template, &mut slots)
+    }
+}
