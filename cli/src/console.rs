@@ -4,7 +4,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
+use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, MietteDiagnostic, Severity};
 
 pub type Output = BufWriter<StdoutLock<'static>>;
 
@@ -25,6 +25,10 @@ pub fn show(diagnostic: &dyn Diagnostic) {
     }
     // If standard error fails there is nowhere left to say so.
     let _ = writeln!(io::stderr(), "{}", text.trim());
+}
+
+pub fn warn(message: impl std::fmt::Display) {
+    show(&MietteDiagnostic::new(message.to_string()).with_severity(Severity::Warning));
 }
 
 pub fn show_all<'a>(warnings: impl IntoIterator<Item = &'a surebox_formats::Warning>) {

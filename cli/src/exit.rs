@@ -1,6 +1,7 @@
 //! How a command ends, and the exit status that says so.
 
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use miette::Diagnostic;
@@ -49,6 +50,15 @@ pub enum Failure {
     /// What `?` makes of an I/O error: reading has to name its file.
     #[error("cannot write the result: {0}")]
     Write(io::Error),
+
+    #[error("cannot write {0}: {1}")]
+    Save(String, io::Error),
+
+    #[error("{0}")]
+    Search(surebox_search::Error),
+
+    #[error("{0} could not be confirmed")]
+    Unconfirmed(String),
 }
 
 impl From<io::Error> for Failure {
@@ -58,6 +68,20 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
+    pub fn save(path: &Path, error: io::Error) -> Self {
+        Self::Save(path.display().to_string(), error)
+    }
+
+    /// The last failure, if there is one, after showing those before it.
+    pub fn last_of(attempts: impl IntoIterator<Item = Result<(), Self>>) -> Result<(), Self> {
+        let failures = attempts.into_iter().filter_map(Result::err);
+        let last = failures.reduce(|earlier, later| {
+            console::show(&earlier);
+            later
+        });
+        last.map_or(Ok(()), Err)
+    }
+
     /// Tells the user, and gives the exit status.
     pub fn report(&self) -> ExitCode {
         use io::ErrorKind::{IsADirectory, NotADirectory, NotFound};
@@ -69,7 +93,7 @@ impl Failure {
             {
                 2
             }
-            Self::Read(..) | Self::Write(_) => 1,
+            _ => 1,
         })
     }
 }

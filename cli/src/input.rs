@@ -23,6 +23,24 @@ pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// The same path for every way of naming a file, which need not exist.
+pub fn resolve(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let absolute = std::path::absolute(path).ok()?;
+        Some(
+            absolute
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(absolute.file_name()?),
+        )
+    };
+    path.canonicalize()
+        .ok()
+        .or_else(in_its_folder)
+        .unwrap_or(path.into())
+}
+
 /// The file's bytes; of one that is too large, just enough for a reader to refuse it.
 pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
     let most = limits::FILE_BYTES as u64 + 1;

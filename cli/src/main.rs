@@ -4,7 +4,9 @@ mod commands;
 mod console;
 mod exit;
 mod input;
+mod interrupt;
 mod options;
+mod plot;
 mod report;
 mod search;
 

@@ -19,7 +19,14 @@ pub struct Options {
     pub timeout: Option<Duration>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn non_negative(text: &str) -> Result<f64, &'static str> {
+    match text.parse() {
+        Ok(number @ 0.0..f64::INFINITY) => Ok(number),
+        _ => Err("expected a finite number, at least 0, such as 0.01 or 1e-6"),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok();
     let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a finite number of seconds, at least 0")

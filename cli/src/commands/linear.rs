@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
@@ -14,6 +15,7 @@ use surebox_linear_gs::{Interval, Solution, System, Verdict};
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
 use crate::input;
+use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json::{self, Kind, ReportedBox};
 use crate::report::text::{count, table, value};
@@ -180,17 +182,20 @@ fn clearing_factors(a: &Matrix, b: &Matrix, right_side: &[Interval]) -> Vec<Opti
     sizes.into_iter().enumerate().map(factor).collect()
 }
 
-/// `None` if time runs out, in which case the solving thread ends with the process.
+/// `None` if time runs out or a signal comes, in which case the solving thread ends with the process.
 fn solve_within(system: System, limit: Option<Duration>) -> Option<Solution> {
-    let Some(limit) = limit else {
-        return Some(system.solve());
-    };
+    const TICK: Duration = Duration::from_millis(20);
+    let (interrupt, started) = (Interrupt::catch(), Instant::now());
     let (sender, receiver) = mpsc::channel();
     let solver = thread::spawn(move || sender.send(system.solve()).is_ok());
-    match receiver.recv_timeout(limit) {
-        Ok(solution) => Some(solution),
-        Err(RecvTimeoutError::Timeout) => None,
-        Err(RecvTimeoutError::Disconnected) => panic::resume_unwind(solver.join().err()?),
+    loop {
+        let left = limit.map_or(TICK, |limit| limit.saturating_sub(started.elapsed()));
+        match receiver.recv_timeout(left.min(TICK)) {
+            Ok(solution) => return Some(solution),
+            Err(RecvTimeoutError::Disconnected) => panic::resume_unwind(solver.join().err()?),
+            Err(_) if left.is_zero() || interrupt.flag().load(Relaxed) => return None,
+            Err(_) => {}
+        }
     }
 }
 
@@ -223,10 +228,7 @@ fn meaning(verdict: Option<Verdict>, uncertain: bool) -> (Option<Kind>, &'static
             Kind::Unknown,
             "Not proved: the matrix is singular, may be so within its tolerances, or is too ill-conditioned.",
         ),
-        None => (
-            Kind::Pending,
-            "Stopped at the time limit, with nothing proved.",
-        ),
+        None => (Kind::Pending, "Stopped early, with nothing proved."),
     };
     (Some(kind), message)
 }

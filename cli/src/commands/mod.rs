@@ -3,6 +3,9 @@
 mod check;
 mod eval;
 mod linear;
+mod optimize;
+mod solve;
+mod verify;
 
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
@@ -11,25 +14,28 @@ use crate::options::Options;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Find all solutions, or pave the set of them
-    Solve(crate::search::Search),
+    Solve(solve::Solve),
     /// Enclose the global optimum
-    Optimize(crate::search::Search),
+    Optimize(optimize::Optimize),
     /// Enclose the solution of a linear system A x = b
     Linear(linear::Linear),
     /// Enclose a constant expression, such as "sin([1,2])/3"
     Eval(eval::Eval),
     /// Read a model and describe it, without solving
     Check(check::Check),
+    /// Prove the claims of a saved result again
+    Verify(verify::Verify),
 }
 
 impl Command {
     pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
         match self {
-            Self::Solve(command) => command.run(false, options, out),
-            Self::Optimize(command) => command.run(true, options, out),
+            Self::Solve(command) => command.run(options, out),
+            Self::Optimize(command) => command.run(options, out),
             Self::Linear(command) => command.run(options, out),
             Self::Eval(command) => command.run(options, out),
             Self::Check(command) => command.run(options, out),
+            Self::Verify(command) => command.run(options, out),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use surebox_formats::results::certain_digits;
 use surebox_narrow::Interval;
 
 /// `1 variable`, `2 variables`.
@@ -11,11 +12,8 @@ pub fn count(number: usize, singular: &str, plural: &str) -> String {
 
 /// `= digits` with only the digits that are certain, or `in [lo, hi]` if too few of them are.
 pub fn value(x: Interval) -> String {
-    const NARROW: f64 = 1e-6;
-    let is_narrow = x.width() <= NARROW * x.mig();
-    match is_narrow.then(|| x.certain_digits(17)).flatten() {
+    match certain_digits(x, 17) {
         Some(digits) => format!("= {digits}"),
-        None if is_narrow => format!("in {x}"),
         None => format!("in {x:.8}"),
     }
 }

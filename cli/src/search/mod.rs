@@ -1,90 +1,188 @@
 //! What `solve` and `optimize` share.
 
+mod checkpoint;
+mod limits;
+mod outputs;
+mod progress;
 mod strategy;
 
 use std::io::Write;
+use std::time::Instant;
 
-use serde_json::json;
-use surebox_search::{Limits, Solver, Stop};
+use surebox_formats::results::{Question, Results};
+use surebox_search::{Error, Model, Report, Solver, Stop};
 
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
-use crate::input::ModelFile;
-use crate::options::Options;
+use crate::input::{self, ModelFile};
+use crate::interrupt::Interrupt;
+use crate::options::{Options, non_negative};
+use progress::Bar;
 
 #[derive(clap::Args)]
 pub struct Search {
     #[command(flatten)]
     model: ModelFile,
-    /// The width below which an undecided box is not split
-    #[arg(long, value_name = "WIDTH")]
+
+    /// The width below which an undecided box is not split [default: 1e-8 about isolated
+    /// solutions; for a set with dimension, what gives a few thousand boxes; 0 to optimise]
+    #[arg(long, value_name = "WIDTH", value_parser = non_negative)]
     eps: Option<f64>,
-    /// Show what each contractor gained and cost
-    #[arg(long)]
-    stats: bool,
+
+    #[command(flatten)]
+    outputs: outputs::Outputs,
+    #[command(flatten)]
+    limits: limits::SearchLimits,
+    #[command(flatten)]
+    checkpoints: checkpoint::Checkpoints,
     #[command(flatten)]
     strategy: strategy::Strategy,
+}
+
+/// When the bounds on an optimum are close enough.
+#[derive(Clone, Copy, clap::Args)]
+pub struct Gaps {
+    /// An optimum, or a side of a hull, is settled when its gap is this share of its size
+    #[arg(long, value_name = "SHARE", value_parser = non_negative, default_value = "1e-3")]
+    rel_gap: f64,
+
+    /// It is also settled when its gap is this small
+    #[arg(long, value_name = "GAP", value_parser = non_negative, default_value = "1e-7")]
+    abs_gap: f64,
+}
+
+impl Gaps {
+    /// The gap at which an optimum of this size is settled.
+    fn goal(self, size: f64) -> f64 {
+        self.abs_gap.max(self.rel_gap * size.min(f64::MAX))
+    }
+}
+
+/// What a command asks of the solver.
+pub struct Request {
+    pub question: Question,
+    pub gaps: Gaps,
+    /// Whether only points that are proved feasible count.
+    pub rigorous: bool,
 }
 
 impl Search {
     pub fn run(
         &self,
-        optimize: bool,
+        request: &Request,
         options: &Options,
         out: &mut Output,
     ) -> Result<Outcome, Failure> {
+        let started = Instant::now();
         let model = self.model.load()?;
-        let mut solver = self
-            .strategy
-            .apply(Solver::new(&model))
-            .stats(self.stats)
-            .threads(options.threads.map_or(0, usize::from));
-        if let Some(eps) = self.eps {
-            solver = solver.eps(eps);
+        self.check_paths_differ()?;
+        let plot = self.outputs.prepare(&model)?;
+        let (resumed, keeper) = self.checkpoints.prepare()?;
+
+        let (interrupt, bar) = (Interrupt::catch(), Bar::new(request));
+        let limits = self.limits.build(options, started).cancel(interrupt.flag());
+        let mut solver = self.solver(&model, request, options).limits(limits);
+        if bar.is_shown() {
+            solver = solver.on_progress(|progress| bar.update(progress));
         }
-        if let Some(time) = options.timeout {
-            solver = solver.limits(Limits::default().time(time));
+        if let Some(state) = resumed {
+            solver = solver.resume(state);
         }
-        let report = if optimize {
-            solver.optimize()
-        } else {
-            solver.solve()
+        if let Some(keeper) = &keeper {
+            solver = keeper.attach(solver, &bar);
+        }
+        let report = match request.question {
+            Question::Optimum { .. } => solver.optimize(),
+            Question::Hull => solver.hull(),
+            _ => solver.solve(),
         };
-        let report = report.map_err(|error| Failure::Unsuitable(error.to_string(), None))?;
-        let outcome = if report.stop() == Stop::Complete {
-            Outcome::Finished
-        } else {
-            Outcome::Stopped
-        };
-        if options.json {
-            let boxes: Vec<_> = report
-                .regions()
-                .iter()
-                .map(|r| json!({"kind": r.kind().name(), "bounds": &r.bounds()[..]}))
-                .collect();
-            let names: Vec<_> = model.variables().iter().map(|v| v.name()).collect();
-            let mut fields = json!({"variables": names, "boxes": boxes, "stats": {"nodes": report.nodes(), "seconds": report.elapsed().as_secs_f64()}});
-            if optimize {
-                fields["objective"] = json!(report.objective());
-            }
-            crate::report::json::write(out, outcome, fields)?;
-        } else {
-            for region in report.regions().iter().take(20) {
-                writeln!(out, "{} {:?}", region.kind().name(), &region.bounds()[..])?;
-            }
-            writeln!(
-                out,
-                "{:?}: {} boxes, objective {:?}, {} nodes, {:?}",
-                report.stop(),
-                report.regions().len(),
-                report.objective(),
-                report.nodes(),
-                report.elapsed()
-            )?;
+        drop(bar);
+        let report = report.map_err(|error| self.explain(error))?;
+        let saved = keeper
+            .as_ref()
+            .map_or(Ok(()), |keeper| keeper.save_last(&report));
+        drop(interrupt);
+
+        // One output that fails does not cost the others.
+        let results = Results::new(&model, request.question, &report);
+        let files = self.outputs.write_files(&results, plot);
+        let printed = self.outputs.print(&results, &report, options, out);
+        warn_of_gap(&report, request.gaps);
+        Failure::last_of(
+            [saved]
+                .into_iter()
+                .chain(files)
+                .chain([printed.and_then(|()| Ok(out.flush()?))]),
+        )?;
+        Ok(match report.stop() {
+            Stop::Complete => Outcome::Finished,
+            _ => Outcome::Stopped,
+        })
+    }
+
+    fn solver<'a>(&self, model: &'a Model, request: &Request, options: &Options) -> Solver<'a> {
+        let mut solver = (self.strategy.apply(Solver::new(model)))
+            .threads(options.threads.map_or(0, usize::from))
+            .stats(self.outputs.stats)
+            .relative_gap(request.gaps.rel_gap)
+            .absolute_gap(request.gaps.abs_gap);
+        if let Question::Optimum { tolerance } = request.question {
+            solver = solver.equation_tolerance((!request.rigorous).then_some(tolerance));
         }
-        if self.stats {
-            write!(std::io::stderr(), "{}", report.contractors())?;
+        match self.eps {
+            Some(eps) => solver.eps(eps),
+            None => solver,
         }
-        Ok(outcome)
+    }
+
+    /// Refuses to write one file over another that this run uses.
+    fn check_paths_differ(&self) -> Result<(), Failure> {
+        let model = Some(&self.model.path).filter(|path| !input::is_standard_input(path));
+        let paths = model
+            .into_iter()
+            .chain(self.outputs.paths())
+            .chain(self.checkpoints.paths());
+        let mut seen = Vec::new();
+        for path in paths.filter(|path| !path.exists() || path.is_file()) {
+            let place = input::resolve(path);
+            if seen.contains(&place) {
+                return Err(Failure::Unsuitable(
+                    format!(
+                        "{} is named for two purposes, and would be overwritten",
+                        path.display()
+                    ),
+                    None,
+                ));
+            }
+            seen.push(place);
+        }
+        Ok(())
+    }
+
+    fn explain(&self, error: Error) -> Failure {
+        match error {
+            Error::NoObjective => Failure::Unsuitable(
+                format!("{}: {error}", input::name(&self.model.path)),
+                Some("add one with `minimize`, or list the solutions with `surebox solve`"),
+            ),
+            Error::Mismatch(_) => self.checkpoints.refusal(error),
+            Error::Panic(_) | Error::Threads(_) => Failure::Search(error),
+            _ => Failure::Unsuitable(error.to_string(), None),
+        }
+    }
+}
+
+/// A search can end with its gap open: boxes were too small to split, or held no provable point.
+fn warn_of_gap(report: &Report, gaps: Gaps) {
+    let is_open = |range: surebox_search::Interval| {
+        !range.is_bounded() || range.width() > 1.1 * gaps.goal(range.mag()) + 1e-15 * range.mag()
+    };
+    if report.stop() == Stop::Complete
+        && !report.is_unbounded()
+        && report.objective().is_some_and(is_open)
+    {
+        crate::console::warn(
+            "the bounds are valid, but could not be brought as close as was asked",
+        );
     }
 }

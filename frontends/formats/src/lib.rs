@@ -1,4 +1,5 @@
-//! Readers for models (Minibex and RealPaver) and matrices (Matrix Market and CSV).
+//! Readers for models (Minibex and RealPaver) and matrices (Matrix Market and CSV), and the forms in
+//! which [`results`] are shown and saved.
 //!
 //! Each reader takes a file's bytes in any common encoding, reads every decimal as its exact value,
 //! and either understands the whole file or returns an [`Error`] that names the place and the cause.
@@ -21,6 +22,7 @@ mod error;
 pub mod limits;
 mod matrix;
 mod model;
+pub mod results;
 
 pub use decode::decode;
 pub use error::{Error, Warning};
