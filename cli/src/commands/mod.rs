@@ -4,6 +4,7 @@ mod check;
 mod eval;
 mod linear;
 mod optimize;
+mod run;
 mod solve;
 mod verify;
 
@@ -19,6 +20,8 @@ pub enum Command {
     Optimize(optimize::Optimize),
     /// Enclose the solution of a linear system A x = b
     Linear(linear::Linear),
+    /// Run a constraint logic program
+    Run(run::Run),
     /// Enclose a constant expression, such as "sin([1,2])/3"
     Eval(eval::Eval),
     /// Read a model and describe it, without solving
@@ -33,6 +36,7 @@ impl Command {
             Self::Solve(command) => command.run(options, out),
             Self::Optimize(command) => command.run(options, out),
             Self::Linear(command) => command.run(options, out),
+            Self::Run(command) => command.run(options, out),
             Self::Eval(command) => command.run(options, out),
             Self::Check(command) => command.run(options, out),
             Self::Verify(command) => command.run(options, out),

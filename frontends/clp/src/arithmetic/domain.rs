@@ -56,8 +56,14 @@ impl Machine {
 
     /// How a number or an interval variable is written. Bounds come after an underscore.
     pub fn number_text(&self, term: Cell) -> Option<String> {
-        if let Some(number) = self.value(term) {
-            return Some(number.to_string());
+        // A variable that is fixed at a double may have hundreds of decimals.
+        const LONGEST: usize = 24;
+        let exact = self.value(term).map(|number| number.to_string());
+        if exact
+            .as_ref()
+            .is_some_and(|text| term.tag() != Tag::Unknown || text.len() <= LONGEST)
+        {
+            return exact;
         }
         let bounds = (term.tag() == Tag::Unknown)
             .then(|| self.store.bounds(self.heap.store_variable(term)))?;

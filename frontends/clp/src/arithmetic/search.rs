@@ -3,9 +3,9 @@
 use surebox_narrow::{Expr, Interval, Model, Sense};
 use surebox_search::{Limits, Report, Solver, Stop};
 
-use super::Number;
 use super::evaluate::Evaluator;
 use super::pieces::pieces;
+use super::{Number, is_narrow};
 use crate::Error;
 use crate::machine::{Machine, Outcome, Raise};
 use crate::term::Cell;
@@ -58,14 +58,31 @@ impl Machine {
     }
 
     fn prove_by_search(&self) -> Result<Option<bool>, Error> {
-        let model = self.store.remainder();
+        let mut model = self.store.remainder();
         if !(1..=PROOF_VARIABLES).contains(&model.variables().len()) {
             return Ok(Some(model.constraints().is_empty()));
         }
         let limits = self.limits().nodes(PROOF_NODES).solutions(1);
-        let report = Solver::new(&model).threads(1).limits(limits).solve()?;
-        let regions = report.regions();
-        Ok((!regions.is_empty()).then(|| regions.iter().any(|region| region.kind().is_proved())))
+        let report = Solver::new(&model)
+            .threads(1)
+            .limits(limits.clone())
+            .solve()?;
+        let is_proved = |report: &Report| {
+            report
+                .regions()
+                .iter()
+                .any(|region| region.kind().is_proved())
+        };
+        if report.regions().is_empty() || is_proved(&report) || report.stop() == Stop::Complete {
+            return Ok((!report.regions().is_empty()).then(|| is_proved(&report)));
+        }
+        // In a set with dimension, the local search of an optimisation is what finds a point.
+        model.minimize(0);
+        let solver = Solver::new(&model)
+            .threads(1)
+            .limits(limits)
+            .equation_tolerance(None);
+        Ok(Some(is_proved(&solver.optimize()?)))
     }
 
     /// An interval as an inexact number or a double, for the library to hand back.
@@ -165,10 +182,10 @@ impl Machine {
             return self.is_of(target, term);
         }
         let (mut model, numbers) = self.store.model(&roots);
-        let objective = objective.substitute(|x| roots.binary_search(&x).ok().map(Expr::variable));
+        let renumbered = objective.substitute(|x| roots.binary_search(&x).ok().map(Expr::variable));
         match sense {
-            Sense::Minimize => model.minimize(objective),
-            Sense::Maximize => model.maximize(objective),
+            Sense::Minimize => model.minimize(renumbered),
+            Sense::Maximize => model.maximize(renumbered),
         }
         let solver = self
             .solver(&model)
@@ -186,12 +203,47 @@ impl Machine {
             .first()
             .filter(|best| best.kind().is_proved())
         {
-            Some(best) if moves && !self.move_to(&numbers, best.bounds()) => return Ok(false),
+            Some(best) if moves => {
+                let is_moved =
+                    self.move_to_round_point(&numbers, best.bounds(), &objective, optimum)
+                        || self.move_to(&numbers, best.bounds());
+                if !is_moved {
+                    return Ok(false);
+                }
+            }
             Some(_) => {}
             None => self.doubt(),
         }
         let optimum = self.heap.put_number(&optimum.into());
         Ok(self.unify(target, optimum))
+    }
+
+    /// A search only approaches a vertex such as (6, 4). Takes a nearby point with few decimals
+    /// instead, if that is proved feasible and its objective lies in `optimum`.
+    fn move_to_round_point(
+        &mut self,
+        variables: &[usize],
+        near: &[Interval],
+        objective: &Expr,
+        optimum: Interval,
+    ) -> bool {
+        self.charge(variables.len());
+        let store = self.store_mut();
+        let mark = store.mark();
+        [1, 3, 6].into_iter().any(|decimals: usize| {
+            let is_good = variables.iter().zip(near).all(|(&variable, range)| {
+                let value = Expr::decimal(&format!("{:.decimals$}", range.mid()));
+                is_narrow(store.domain(variable))
+                    || value.is_some_and(|value| {
+                        store.post(&Expr::variable(variable).equals(value)).is_ok()
+                    })
+            }) && objective.range(store.domains()).is_subset(optimum)
+                && store.is_satisfiable();
+            if !is_good {
+                store.undo(mark);
+            }
+            is_good
+        })
     }
 
     /// Confines variables to a box that holds a solution, with room for proving that again.
