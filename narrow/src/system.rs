@@ -47,6 +47,7 @@ impl Relation {
 pub struct System {
     pub(crate) variables: Vec<Variable>,
     pub(crate) integer: Vec<bool>,
+    idle: Vec<bool>,
     pub(crate) comparisons: Vec<Comparison>,
     pub(crate) logic: Vec<Logic>,
     /// What is minimised: the plain tape's last root. The program's has the slot given.
@@ -166,7 +167,8 @@ impl System {
             &certain().zip(&roots).map(range).collect::<Vec<_>>(),
         ));
         let uncertain = graph.constants.any_uncertain;
-        Ok(Self {
+        let mut system = Self {
+            idle: vec![false; variables.len()],
             variables,
             integer,
             comparisons,
@@ -176,7 +178,35 @@ impl System {
             plain,
             program,
             cones: OnceLock::new(),
-        })
+        };
+        system.find_idle_variables();
+        Ok(system)
+    }
+
+    /// Sets aside the variables that no constraint mentions, if the others are then determined.
+    fn find_idle_variables(&mut self) {
+        if self.is_determined() || !self.has_equations() {
+            return;
+        }
+        let tape = &self.plain;
+        let mut idle: Vec<bool> = (0..self.variables.len()).map(|v| self.is_free(v)).collect();
+        let used = tape
+            .instructions
+            .iter()
+            .flat_map(|x| tape.operands(x))
+            .chain(tape.roots.iter().copied());
+        for cell in used.filter(|&cell| (cell as usize) < tape.variable_count) {
+            idle[cell as usize] = false;
+        }
+        self.idle = idle;
+        if !self.is_determined() {
+            self.idle.fill(false);
+        }
+    }
+
+    /// Whether a dimension is a variable that plays no part, and need never be split.
+    pub fn is_idle(&self, dimension: usize) -> bool {
+        self.idle.get(dimension).is_some_and(|idle| *idle)
     }
 
     /// The cone of each comparison, and then the objective's.
@@ -194,9 +224,11 @@ impl System {
         self.integer.get(dimension).is_some_and(|integer| *integer)
     }
 
-    /// Whether a variable ranges over the reals, and is not fixed by its declaration.
+    /// Whether a variable ranges over the reals, and is neither idle nor fixed by its declaration.
     pub(crate) fn is_free(&self, variable: usize) -> bool {
-        !self.integer[variable] && !self.variables[variable].domain().is_point()
+        !self.integer[variable]
+            && !self.idle[variable]
+            && !self.variables[variable].domain().is_point()
     }
 
     /// Whether there are enough equations for the solutions to be isolated, as a rule.

@@ -184,7 +184,7 @@ impl<D: Split> Explorer for Brancher<'_, '_, D> {
 
     fn explore(&mut self, mut node: Node<D>, children: &mut Vec<Node<D>>) -> u64 {
         let mut context =
-            Context::new(&mut node.domains, &mut self.trail).with_interrupt(&self.signals.halt);
+            Context::new(&mut node.domains, &mut self.trail).with_interrupt(&*self.signals.halt);
         let outcome = self.engine.run_in(&mut context, Wake::All, &mut ());
         match outcome.result() {
             Ok(surebox_propagate::Stop::Interrupted) => children.push(node),

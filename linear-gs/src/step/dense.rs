@@ -49,23 +49,29 @@ fn reset(values: &mut Vec<f64>, length: usize) {
 
 impl Preconditioned {
     #[inline(always)]
-    pub(super) fn step(&mut self, rows: &Rows, x: &mut [Interval], work: &mut u64) -> Step {
+    pub(super) fn step(
+        &mut self,
+        rows: &Rows,
+        x: &mut [Interval],
+        work: &mut u64,
+        stop: &impl Fn() -> bool,
+    ) -> Step {
         let size = rows.len();
         self.stride = size.next_multiple_of(8).max(8);
         *work += ((size * size + 2 * rows.entries.len()) * self.stride / 48 + size * (x.len() + 16))
             as u64;
-        if !self.invert(rows) {
-            return Step::Failed;
-        }
+
         // Twice the bound on the relative error of a sum of this many products.
         let error = (x.len() + 8) as f64 * f64::EPSILON;
-        self.multiply(rows, x.len(), error);
+        if !self.invert(rows, stop) || !self.multiply(rows, x.len(), error, stop) {
+            return Step::Failed;
+        }
         self.sweep(size, x, error)
     }
 
     /// Gauss-Jordan elimination in place on the transposed midpoint matrix, with rows equilibrated.
     #[inline(always)]
-    fn invert(&mut self, rows: &Rows) -> bool {
+    fn invert(&mut self, rows: &Rows, stop: &impl Fn() -> bool) -> bool {
         let (size, stride) = (rows.len(), self.stride);
         reset(&mut self.inverse, size * stride);
         reset(&mut self.pivot, stride);
@@ -93,7 +99,7 @@ impl Preconditioned {
                 }
             });
             let reciprocal = 1.0 / matrix[best * stride + step];
-            if !reciprocal.is_finite() {
+            if !reciprocal.is_finite() || stop() {
                 return false;
             }
             self.swaps.push(best);
@@ -123,11 +129,20 @@ impl Preconditioned {
     }
 
     #[inline(always)]
-    fn multiply(&mut self, rows: &Rows, unknowns: usize, error: f64) {
+    fn multiply(
+        &mut self,
+        rows: &Rows,
+        unknowns: usize,
+        error: f64,
+        stop: &impl Fn() -> bool,
+    ) -> bool {
         let stride = self.stride;
         reset(&mut self.middle, (unknowns + 1) * stride);
         reset(&mut self.radius, (unknowns + 1) * stride);
         for (row, weights) in self.inverse.chunks_exact(stride).enumerate() {
+            if stop() {
+                return false;
+            }
             for &(column, value) in rows.row(row).iter().chain(&[(unknowns, rows.right[row])]) {
                 let (middle, radius) = middle_and_radius(value);
                 let radius = (radius + error * middle.abs()) * (1.0 + error) + UNDERFLOW;
@@ -137,6 +152,7 @@ impl Preconditioned {
                 });
             }
         }
+        true
     }
 
     #[inline(always)]

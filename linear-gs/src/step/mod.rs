@@ -5,8 +5,14 @@
 mod banded;
 mod dense;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
+
+/// A dense step on more rows than this takes long enough to be worth interrupting.
+const LARGE: usize = 200;
 
 /// What a step found out about `A x = b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +47,8 @@ pub struct HansenSengupta {
     dense: dense::Preconditioned,
     isa: Isa,
     work: u64,
+    regular: bool,
+    interrupt: Option<Arc<AtomicBool>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -68,6 +76,16 @@ impl HansenSengupta {
             isa,
             ..Self::default()
         }
+    }
+
+    /// Makes the steps on large systems fail once the flag is raised.
+    pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
+        self.interrupt = Some(flag);
+    }
+
+    /// Whether the last step, by eliminating a narrow band, proved every matrix regular.
+    pub fn is_regular(&self) -> bool {
+        self.regular
     }
 
     /// Removes every row.
@@ -124,8 +142,10 @@ impl HansenSengupta {
     }
 
     fn banded_step(&mut self, x: &mut [Interval]) -> Option<Step> {
-        (self.is_usable(x) && self.banded.fits(&self.rows, x.len()))
-            .then(|| self.banded.solve(&self.rows, x, &mut self.work))
+        let step = (self.is_usable(x) && self.banded.fits(&self.rows, x.len()))
+            .then(|| self.banded.solve(&self.rows, x, &mut self.work));
+        self.regular = step.is_some_and(|step| step != Step::Failed);
+        step
     }
 
     fn dense_step(&mut self, x: &mut [Interval]) -> Step {
@@ -133,11 +153,21 @@ impl HansenSengupta {
             return Step::Failed;
         }
         let Self {
-            rows, dense, work, ..
+            rows,
+            dense,
+            work,
+            interrupt,
+            ..
         } = self;
+        let stop = || {
+            rows.len() > LARGE
+                && interrupt
+                    .as_ref()
+                    .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        };
         self.isa.vectorize(
             #[inline(always)]
-            || dense.step(rows, x, work),
+            || dense.step(rows, x, work, &stop),
         )
     }
 }

@@ -155,6 +155,7 @@ pub(crate) struct Network {
     /// The rules whose own cells hold the values of slices, not of the box.
     stale: Marks,
     impacts: Vec<f64>,
+    shapes: Vec<impact::Shape>,
     pub(crate) work: u64,
 }
 
@@ -177,6 +178,7 @@ impl Network {
             touched: Marks::new(tape.slot_count),
             stale: Marks::new(tape.rules.len()),
             impacts: Vec::new(),
+            shapes: Vec::new(),
             work: 0,
             program,
         }

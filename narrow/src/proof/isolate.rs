@@ -4,6 +4,7 @@ use surebox_interval_core::Interval;
 use surebox_linear_gs::Step;
 
 use super::{Prover, Truth};
+use crate::Variable;
 use crate::system::Logic;
 use crate::tape::Precision;
 
@@ -14,7 +15,7 @@ pub enum Isolation {
     Empty,
     /// Exactly one solution.
     Unique(Vec<Interval>),
-    /// Exactly one solution for each value of the uncertain constants.
+    /// Exactly one solution for each value of the uncertain constants and the idle variables.
     Thick(Vec<Interval>),
     /// At most one root of the equations, which may or may not meet the other constraints.
     Doubtful(Vec<Interval>),
@@ -42,6 +43,32 @@ pub(super) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
 impl Prover {
     /// Decides a box on which the equations are square, by interval Newton with inflation.
     pub fn isolate(&mut self, domains: &[Interval]) -> Isolation {
+        let idle: Vec<usize> = (0..domains.len())
+            .filter(|&v| self.system.is_idle(v))
+            .collect();
+        let mut pinned = domains.to_vec();
+        for &variable in &idle {
+            let allowed =
+                domains[variable].intersect(self.system.variables[variable].inner_domain());
+            if allowed.is_empty() {
+                return Isolation::Failed;
+            }
+            pinned[variable] = Interval::point(allowed.mid());
+        }
+        let released = |mut root: Vec<Interval>| {
+            idle.iter().for_each(|&v| root[v] = domains[v]);
+            root
+        };
+        match self.isolate_free(&pinned) {
+            Isolation::Unique(root) | Isolation::Thick(root) if !idle.is_empty() => {
+                Isolation::Thick(released(root))
+            }
+            Isolation::Doubtful(root) => Isolation::Doubtful(released(root)),
+            isolation => isolation,
+        }
+    }
+
+    fn isolate_free(&mut self, domains: &[Interval]) -> Isolation {
         let fixed =
             |(variable, x): (usize, &Interval)| self.system.is_free(variable) || x.is_point();
         if !domains.iter().enumerate().all(fixed) {
@@ -73,7 +100,12 @@ impl Prover {
         match self.newton.inflate(&mut root, self.quick) {
             (Step::Interior, region) => {
                 let root = self.enclose(root, &region);
-                self.judge(root, &all_rows)
+                match self.judge(root, &all_rows) {
+                    Isolation::Doubtful(root) => self
+                        .on_face(&root)
+                        .map_or(Isolation::Doubtful(root), Isolation::Unique),
+                    isolation => isolation,
+                }
             }
             (Step::NoSolution, _) => Isolation::Empty,
             _ => Isolation::Failed,
@@ -140,6 +172,43 @@ impl Prover {
                 }
             }
         }
+    }
+
+    /// Proves a doubtful root on a face, where some coordinates are exactly zero or on a bound and
+    /// the equations that this does not settle are square in the others.
+    fn on_face(&mut self, root: &[Interval]) -> Option<Vec<Interval>> {
+        // The face's root is the same root only if both lie where the equations have just one.
+        let mut region = root.to_vec();
+        let (Step::Interior, region) = self.newton.inflate(&mut region, Precision::Tight) else {
+            return None;
+        };
+        let pin = |(x, variable): (&Interval, &Variable)| {
+            let bounds = variable.inner_domain();
+            [0.0, bounds.lo(), bounds.hi()]
+                .into_iter()
+                .find(|at| x.contains(*at))
+                .map_or(*x, Interval::point)
+        };
+        let mut face: Vec<Interval> = root.iter().zip(&self.system.variables).map(pin).collect();
+        if face == root {
+            return None;
+        }
+        let rows = self.newton.rows.clone();
+        self.select(&face, Precision::Tight);
+        self.newton
+            .columns
+            .retain(|&column| !face[column].is_point());
+        if self.newton.rows.len() != self.newton.columns.len()
+            || self.newton.inflate(&mut face, Precision::Tight).0 != Step::Interior
+        {
+            return None;
+        }
+        self.newton.refine(&mut face, Precision::Tight, 1e-15);
+        let is_solution = is_inside(&face, &region) && self.truth_at_root(&face) == Truth::True;
+        let is_met = |row: &usize| {
+            self.newton.rows.contains(row) || self.holds(&Logic::Holds(*row)) == Truth::True
+        };
+        (is_solution && rows.iter().all(is_met)).then_some(face)
     }
 
     /// Whether the chosen equations hold exactly at a point.

@@ -6,6 +6,7 @@ mod newton;
 mod witness;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
@@ -49,6 +50,12 @@ impl Prover {
             assumed: vec![false; system.comparisons.len()],
             system,
         }
+    }
+
+    /// Makes long proofs fail once the flag is raised.
+    pub(crate) fn with_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.newton.linear.set_interrupt(flag);
+        self
     }
 
     /// Whether the constraints and the declared bounds hold on a box, in scalar arithmetic.

@@ -10,12 +10,13 @@ use crate::system::System;
 use crate::tape::{Evaluator, Precision, Regularity};
 
 const ABSENT: usize = usize::MAX;
+const POINT_STEPS: usize = 20;
 
 #[derive(Clone)]
 pub(crate) struct Newton {
     system: Arc<System>,
     pub(crate) evaluator: Evaluator,
-    linear: HansenSengupta,
+    pub(super) linear: HansenSengupta,
     /// The comparisons to solve.
     pub(crate) rows: Vec<usize>,
     /// One variable to solve for per row, then parameters. Other variables count as constants.
@@ -76,7 +77,43 @@ impl Newton {
         precision: Precision,
         quick: bool,
     ) -> Step {
-        if !self.linearize(domains, precision) {
+        self.step_from(None, domains, precision, quick)
+    }
+
+    /// A quick step. Where the Jacobian is regular on the whole box but the step gains little,
+    /// another is taken from near the root, which leaves little of the box however wide it is.
+    pub(crate) fn contract(&mut self, domains: &mut [Interval], precision: Precision) -> Step {
+        let step = self.step(domains, precision, true);
+        if step != Step::Narrowed || !self.linear.is_regular() {
+            return step;
+        }
+        let mut point: Vec<Interval> = domains.to_vec();
+        self.columns
+            .iter()
+            .for_each(|&column| point[column] = Interval::point(domains[column].mid()));
+        for _ in 0..POINT_STEPS {
+            if !self.point_step(&mut point, precision) {
+                break;
+            }
+        }
+        for &column in &self.columns {
+            let x = domains[column];
+            point[column] = Interval::point(point[column].lo().clamp(x.lo(), x.hi()));
+        }
+        match self.step_from(Some(&point), domains, precision, true) {
+            Step::Failed => step,
+            step => step,
+        }
+    }
+
+    fn step_from(
+        &mut self,
+        centre: Option<&[Interval]>,
+        domains: &mut [Interval],
+        precision: Precision,
+        quick: bool,
+    ) -> Step {
+        if !self.linearize(centre, domains, precision) {
             return Step::Failed;
         }
         let step = if quick {
@@ -91,8 +128,8 @@ impl Newton {
     }
 
     /// An ordinary Newton step on a point. It tells whether another is worth taking.
-    pub(super) fn point_step(&mut self, point: &mut [Interval]) -> bool {
-        if !self.linearize(point, Precision::Tight) {
+    pub(super) fn point_step(&mut self, point: &mut [Interval], precision: Precision) -> bool {
+        if !self.linearize(None, point, precision) {
             return false;
         }
         let reach = 1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max);
@@ -100,15 +137,21 @@ impl Newton {
         let mut moved = false;
         if self.linear.step(&mut self.offsets) == Step::Interior {
             for (&column, offset) in self.columns.iter().zip(&self.offsets) {
-                moved |= offset.mig() > 1e-14 * point[column].mag();
+                moved |=
+                    offset.mig() > 1e-14 * point[column].mag() && offset.mig() > offset.width();
                 point[column] = Interval::point((point[column] + offset.mid()).mid());
             }
         }
         moved
     }
 
-    /// Sets up the mean value form about the midpoint, if it applies.
-    fn linearize(&mut self, domains: &[Interval], precision: Precision) -> bool {
+    /// Sets up the mean value form about a point of the box or its middle, if the form applies.
+    fn linearize(
+        &mut self,
+        centre: Option<&[Interval]>,
+        domains: &[Interval],
+        precision: Precision,
+    ) -> bool {
         if self.rows.len() > self.columns.len()
             || self
                 .columns
@@ -123,7 +166,8 @@ impl Newton {
         self.places.clear();
         self.places.resize(domains.len(), ABSENT);
         for (place, &column) in self.columns.iter().enumerate() {
-            self.centre[column] = Interval::point(domains[column].mid());
+            self.centre[column] =
+                centre.map_or_else(|| Interval::point(domains[column].mid()), |x| x[column]);
             self.offsets.push(domains[column] - self.centre[column]);
             self.places[column] = place;
         }

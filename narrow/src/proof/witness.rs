@@ -98,14 +98,14 @@ impl Prover {
             && domains
                 .iter()
                 .enumerate()
-                .all(|(v, x)| self.system.is_free(v) || x.is_point());
+                .all(|(v, x)| self.system.is_free(v) || self.system.is_idle(v) || x.is_point());
         let ready = match rows.cmp(&columns) {
             std::cmp::Ordering::Less => {
                 self.choose_columns(|variable| domains[variable].width().min(1e100))
             }
             _ => self.drop_surplus_rows(),
         };
-        match (ready && rows > 0).then(|| self.newton.step(domains, self.quick, true)) {
+        match (ready && rows > 0).then(|| self.newton.contract(domains, self.quick)) {
             Some(Step::Interior) if !whole => Step::Narrowed,
             step => step.unwrap_or(Step::Failed),
         }
@@ -150,7 +150,7 @@ impl Prover {
     /// Moves a point towards a root of the chosen equations, by Newton steps that prove nothing.
     fn approach(&mut self, point: &mut [Interval]) {
         for _ in 0..6 {
-            if !self.newton.point_step(point) {
+            if !self.newton.point_step(point, Precision::Tight) {
                 return;
             }
         }

@@ -21,6 +21,14 @@ impl Default for Ledger {
 }
 
 impl Ledger {
+    /// A ledger that is first due after this much work.
+    pub(super) fn after(due: u64) -> Self {
+        Self {
+            due,
+            ..Self::default()
+        }
+    }
+
     pub(super) fn is_due(&self, total_work: u64) -> bool {
         total_work >= self.due
     }

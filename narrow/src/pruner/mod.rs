@@ -94,6 +94,8 @@ pub struct Setup {
     pub contractors: Engine<Interval>,
     /// Whether to keep statistics.
     pub stats: bool,
+    /// Cuts long contractions and proofs short once it is raised.
+    pub halt: Arc<AtomicBool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,6 +154,10 @@ fn bits(domains: &[Interval]) -> f64 {
 impl Pruner {
     /// A pruner for a system.
     pub fn new(system: Arc<System>, setup: Setup) -> Self {
+        // Dense work on a large system waits until the sparse methods have had a fair try.
+        let dense = Ledger::after(
+            (system.variables.len() as u64).saturating_pow(3) / tune(29, 100.0) as u64,
+        );
         Self {
             network: Network::new(
                 system.program.clone(),
@@ -159,9 +165,9 @@ impl Pruner {
                 setup.scheduler.clone(),
             ),
             relaxer: Relaxer::new(setup.isa),
-            prover: Prover::new(system.clone(), Some(setup.isa)),
+            prover: Prover::new(system.clone(), Some(setup.isa)).with_interrupt(setup.halt.clone()),
             stats: Stats::default(),
-            ledgers: Default::default(),
+            ledgers: [Ledger::default(), Ledger::default(), dense, dense, dense],
             local_search: Ledger::default(),
             isolated: false,
             scratch: Vec::new(),
@@ -202,18 +208,22 @@ impl Pruner {
             .impacts(self.system.objective.map(|(_, slot, _)| (slot, weight))))
     }
 
+    fn is_halted(&self) -> bool {
+        self.setup.halt.load(Ordering::Relaxed)
+    }
+
     fn uses(&self, technique: Technique) -> bool {
         !self.setup.without.contains(&technique)
     }
 
     /// Starts on a box, with HC4 and the contractors of the setup.
-    pub fn start(&mut self, domains: &[Interval], halt: &AtomicBool) -> Result<(), Inconsistent> {
+    pub fn start(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
         self.isolated = false;
         self.network.load(domains)?;
-        self.propagate(halt)
+        self.propagate()
     }
 
-    fn propagate(&mut self, halt: &AtomicBool) -> Result<(), Inconsistent> {
+    fn propagate(&mut self) -> Result<(), Inconsistent> {
         for _ in 0..8 {
             if self.setup.stats {
                 self.measured("hc4", |pruner| pruner.network.propagate())
@@ -221,7 +231,7 @@ impl Pruner {
             } else {
                 self.network.propagate()?;
             }
-            if self.setup.contractors.contractors().is_empty() || !self.run_contractors(halt)? {
+            if self.setup.contractors.contractors().is_empty() || !self.run_contractors()? {
                 break;
             }
         }
@@ -229,10 +239,11 @@ impl Pruner {
     }
 
     /// Runs the contractors of the setup, and tells whether they narrowed much.
-    fn run_contractors(&mut self, halt: &AtomicBool) -> Result<bool, Inconsistent> {
+    fn run_contractors(&mut self) -> Result<bool, Inconsistent> {
         self.scratch.clear();
         self.scratch.extend_from_slice(self.network.variables());
-        let mut context = Context::new(&mut self.scratch, &mut self.trail).with_interrupt(halt);
+        let mut context =
+            Context::new(&mut self.scratch, &mut self.trail).with_interrupt(&*self.setup.halt);
         let outcome = match self.setup.stats {
             true => self
                 .setup
@@ -278,16 +289,11 @@ impl Pruner {
     }
 
     /// Runs an arm if it is due or `forced`, and gives the bits gained if it ran.
-    fn pull(
-        &mut self,
-        arm: Arm,
-        forced: bool,
-        halt: &AtomicBool,
-    ) -> Result<Option<f64>, Inconsistent> {
+    fn pull(&mut self, arm: Arm, forced: bool) -> Result<Option<f64>, Inconsistent> {
         let due = forced
             || !self.uses(Technique::Adaptivity)
             || self.ledgers[arm as usize].is_due(self.work());
-        if !due || !self.uses(arm.technique()) || self.isolated || halt.load(Ordering::Relaxed) {
+        if !due || !self.uses(arm.technique()) || self.isolated || self.is_halted() {
             return Ok(None);
         }
         let mut ran = true;
@@ -297,9 +303,9 @@ impl Pruner {
             arm.technique().name()
         };
         let (result, work) = self.measured(name, |pruner| {
-            let stop = &|| halt.load(Ordering::Relaxed);
+            let stop = &|| pruner.setup.halt.load(Ordering::Relaxed);
             match arm {
-                Arm::Shaving => pruner.shave(halt),
+                Arm::Shaving => pruner.shave(),
                 Arm::Newton => pruner.newton(),
                 Arm::Relaxation => {
                     pruner.network.refresh()?;
@@ -335,7 +341,7 @@ impl Pruner {
     }
 
     /// Shaves the dimensions in the order of their impact, while that keeps gaining.
-    fn shave(&mut self, halt: &AtomicBool) -> Result<(), Inconsistent> {
+    fn shave(&mut self) -> Result<(), Inconsistent> {
         let mut order = std::mem::take(&mut self.order);
         order.clear();
         order.extend(
@@ -352,7 +358,7 @@ impl Pruner {
             let before = self.network.dimensions()[slot];
             if idle < patience
                 && before.width() > 1e-10 * before.mag().min(1e300)
-                && !halt.load(Ordering::Relaxed)
+                && !self.is_halted()
             {
                 idle = if self.network.shave(slot)? > tune(9, 0.3) {
                     0
@@ -366,22 +372,24 @@ impl Pruner {
         result
     }
 
-    fn relax(&mut self, forced: bool, halt: &AtomicBool) -> Result<f64, Inconsistent> {
+    /// Gives the bits gained. Linear programs are spared while they and `earlier` are many.
+    fn relax(&mut self, earlier: f64) -> Result<f64, Inconsistent> {
         let total = self.work();
         let wanted = [Arm::Simplex, Arm::Cuts]
             .iter()
             .any(|&arm| self.ledgers[arm as usize].is_due(total));
         let Some(mut gain) = self.pull(
             Arm::Relaxation,
-            forced || (wanted && self.uses(Technique::Simplex)),
-            halt,
+            wanted && self.uses(Technique::Simplex) && self.saving(earlier) < tune(10, 0.9),
         )?
         else {
             return Ok(0.0);
         };
         for arm in [Arm::Simplex, Arm::Cuts] {
-            if self.saving(gain) < tune(10, 0.9) && (arm != Arm::Cuts || tune(11, 1.0) > 0.0) {
-                gain += self.pull(arm, false, halt)?.unwrap_or(0.0);
+            if self.saving(earlier + gain) < tune(10, 0.9)
+                && (arm != Arm::Cuts || tune(11, 1.0) > 0.0)
+            {
+                gain += self.pull(arm, false)?.unwrap_or(0.0);
             }
         }
         Ok(gain)
@@ -391,7 +399,6 @@ impl Pruner {
     pub fn contract(
         &mut self,
         narrow_enough: impl Fn(&[Interval]) -> bool,
-        halt: &AtomicBool,
     ) -> Result<(), Inconsistent> {
         for _ in 0..40 {
             let mut gain = 0.0;
@@ -399,17 +406,15 @@ impl Pruner {
                 if self.isolated || narrow_enough(self.variables()) {
                     return Ok(());
                 }
-                let gained = match [[0, 1, 2], [1, 0, 2], [2, 0, 1], [2, 1, 0]]
-                    [tune(12, 0.0) as usize][stage]
+                let gained = match [[0, 1, 2], [1, 0, 2], [2, 0, 1], [0, 2, 1]]
+                    [tune(12, 3.0) as usize][stage]
                 {
-                    0 => self
-                        .pull(Arm::Shaving, tune(14, 0.0) > 0.0, halt)?
-                        .unwrap_or(0.0),
-                    1 => self.relax(false, halt)?,
-                    _ => self.pull(Arm::Newton, false, halt)?.unwrap_or(0.0),
+                    0 => self.pull(Arm::Shaving, tune(14, 0.0) > 0.0)?.unwrap_or(0.0),
+                    1 => self.relax(gain)?,
+                    _ => self.pull(Arm::Newton, false)?.unwrap_or(0.0),
                 };
                 if gained > 0.0 {
-                    self.propagate(halt)?;
+                    self.propagate()?;
                 }
                 gain += gained;
             }
@@ -421,14 +426,14 @@ impl Pruner {
     }
 
     /// Narrows the box by shaving, whatever its record.
-    pub fn insist_on_shaving(&mut self, halt: &AtomicBool) -> Result<(), Inconsistent> {
-        self.pull(Arm::Shaving, true, halt).map(drop)
+    pub fn insist_on_shaving(&mut self) -> Result<(), Inconsistent> {
+        self.pull(Arm::Shaving, true).map(drop)
     }
 
     /// Narrows the box by the relaxation and Newton's method, whatever their record.
-    pub fn insist(&mut self, halt: &AtomicBool) -> Result<(), Inconsistent> {
-        self.pull(Arm::Relaxation, true, halt)?;
-        self.pull(Arm::Newton, true, halt)?;
-        self.propagate(halt)
+    pub fn insist(&mut self) -> Result<(), Inconsistent> {
+        self.pull(Arm::Relaxation, true)?;
+        self.pull(Arm::Newton, true)?;
+        self.propagate()
     }
 }

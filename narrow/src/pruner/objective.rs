@@ -1,6 +1,6 @@
 //! What optimisation adds: bounds on the objective, the monotonicity test, and feasible points.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
@@ -21,18 +21,18 @@ impl Pruner {
     }
 
     /// Keeps the points where the objective is at most `ceiling`.
-    pub fn cap_objective(&mut self, ceiling: f64, halt: &AtomicBool) -> Result<(), Inconsistent> {
+    pub fn cap_objective(&mut self, ceiling: f64) -> Result<(), Inconsistent> {
         if let Some((_, slot, root)) = self.system.objective {
             self.network.narrow(
                 slot as usize,
                 root.node_range(Interval::new(f64::NEG_INFINITY, ceiling)),
             )?;
         }
-        self.propagate(halt)
+        self.propagate()
     }
 
     /// Raises the objective's lower bound by the relaxation, and gives a promising point.
-    pub fn bound_objective(&mut self, halt: &AtomicBool) -> Result<Vec<f64>, Inconsistent> {
+    pub fn bound_objective(&mut self) -> Result<Vec<f64>, Inconsistent> {
         let mut point: Vec<f64> = self
             .variables()
             .iter()
@@ -44,16 +44,16 @@ impl Pruner {
         if self.uses(Technique::Relaxation) && self.uses(Technique::Simplex) {
             let bound = |pruner: &mut Self| {
                 pruner.network.refresh()?;
-                if pruner
-                    .relaxer
-                    .eliminate(&mut pruner.network, &|| halt.load(Ordering::Relaxed))?
-                {
+                if pruner.relaxer.eliminate(&mut pruner.network, &|| {
+                    pruner.setup.halt.load(Ordering::Relaxed)
+                })? {
                     let sign = if root.negated { -1.0 } else { 1.0 };
                     pruner.relaxer.minimize(
                         &mut pruner.network,
                         slot as usize,
                         sign,
                         tune(22, 3.0) as usize,
+                        &|| pruner.setup.halt.load(Ordering::Relaxed),
                     )?;
                     point
                         .iter_mut()
@@ -64,14 +64,14 @@ impl Pruner {
                 Ok(())
             };
             self.measured("lower bound", bound).0?;
-            self.propagate(halt)?;
+            self.propagate()?;
         }
         Ok(point)
     }
 
     /// Fixes each variable along which the objective is monotone and no constraint binds, at its
     /// better end. That loses solutions, but not the optimum.
-    pub fn fix_monotone(&mut self, halt: &AtomicBool) -> Result<(), Inconsistent> {
+    pub fn fix_monotone(&mut self) -> Result<(), Inconsistent> {
         let Some((root, ..)) = self.system.objective else {
             return Ok(());
         };
@@ -121,7 +121,7 @@ impl Pruner {
         }
         // The better point may lie outside the ranges of the shared sums, so those start afresh.
         if changed {
-            self.start(&domains, halt)
+            self.start(&domains)
         } else {
             Ok(())
         }

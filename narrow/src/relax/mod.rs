@@ -217,17 +217,24 @@ impl Relaxer {
         rounds: usize,
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Inconsistent> {
-        for (place, side) in (0..2)
-            .flat_map(|side| (0..self.dimensions.len()).map(move |place| (place, side)))
-            .collect::<Vec<_>>()
-        {
-            if !self.dimensions[place].settled[side] && !stop() {
-                self.optimize(
-                    network,
-                    self.dimensions[place].unknown,
-                    [1.0, -1.0][side],
-                    rounds,
-                )?;
+        let count = self.dimensions.len();
+        let (patience, mut idle) = (crate::pruner::tune(25, 6.0) as usize + count / 16, 0);
+        for (side, place) in (0..2 * count).map(|turn| (turn / count, turn % count)) {
+            let Dimension {
+                unknown, settled, ..
+            } = self.dimensions[place];
+            if idle >= patience || stop() {
+                break;
+            }
+            if !settled[side] {
+                let (lo, hi) = self.simplex.bounds[unknown];
+                self.optimize(network, unknown, [1.0, -1.0][side], rounds, stop)?;
+                let (new_lo, new_hi) = self.simplex.bounds[unknown];
+                idle = if new_hi - new_lo < (1.0 - REACHED) * (hi - lo) {
+                    0
+                } else {
+                    idle + 1
+                };
             }
         }
         self.report(network)
@@ -240,13 +247,14 @@ impl Relaxer {
         slot: usize,
         sign: f64,
         rounds: usize,
+        stop: &dyn Fn() -> bool,
     ) -> Result<(), Inconsistent> {
         if let Some(dimension) = self
             .dimensions
             .iter()
             .find(|dimension| dimension.slot == slot)
         {
-            self.optimize(network, dimension.unknown, sign, rounds)?;
+            self.optimize(network, dimension.unknown, sign, rounds, stop)?;
         }
         self.report(network)
     }
@@ -266,12 +274,13 @@ impl Relaxer {
         unknown: usize,
         sign: f64,
         rounds: usize,
+        stop: &dyn Fn() -> bool,
     ) -> Result<(), Inconsistent> {
         self.isa.vectorize(
             #[inline(always)]
             || {
                 for round in 0..=rounds {
-                    if !self.simplex.minimize(unknown, sign)? {
+                    if !self.simplex.minimize(unknown, sign, stop)? {
                         return Ok(());
                     }
                     self.point.clear();

@@ -248,7 +248,12 @@ impl Simplex {
 
     /// Minimises `sign` times an unknown, and narrows by the result. Tells if it reached an optimum.
     #[inline(always)]
-    pub(super) fn minimize(&mut self, unknown: usize, sign: f64) -> Result<bool, Inconsistent> {
+    pub(super) fn minimize(
+        &mut self,
+        unknown: usize,
+        sign: f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<bool, Inconsistent> {
         let Some(goal) = self.make_basic(unknown) else {
             return Ok(false);
         };
@@ -271,7 +276,9 @@ impl Simplex {
                 optimal = true;
                 break;
             };
-            if sign * self.heights[goal] > (sign * lo).max(sign * hi) + FEASIBLE {
+            if sign * self.heights[goal] > (sign * lo).max(sign * hi) + FEASIBLE
+                || (self.stride > 128 && stop())
+            {
                 break;
             }
             if !self.repair(row, excess, goal) {

@@ -126,7 +126,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         pause_at: Option<Instant>,
     ) -> Result<Nodes<E>, Error> {
         let signals = self.signals;
-        signals.halt.store(signals.reason().is_some(), Relaxed);
+        signals.paused.store(false, Relaxed);
         signals.pending_bytes.store(0, Relaxed);
         *lock(&signals.undecided) = 0.0;
         let mut tally = Tally::default();
@@ -183,7 +183,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
 
     fn explore_all(&self, nodes: Nodes<E>) -> Result<(), Error> {
         self.task(nodes, None);
-        if self.signals.is_halted() || lock(&self.left).is_empty() {
+        if self.signals.is_paused() || lock(&self.left).is_empty() {
             return Ok(());
         }
         if self.pool.get().is_none() {
@@ -229,7 +229,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         scope: Option<&Scope<'s>>,
     ) {
         let (signals, mut tally, mut children) = (self.signals, Tally::default(), Vec::new());
-        while !signals.is_halted() {
+        while !signals.is_paused() {
             match scope {
                 None if count > 1
                     && signals.work.load(Relaxed) >= WARM_UP

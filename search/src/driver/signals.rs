@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use crate::{Error, Limits, Stop};
@@ -21,8 +21,10 @@ pub(crate) fn bytes_of<D>(domains: &[D]) -> i64 {
 }
 
 pub(crate) struct Signals {
-    /// Asks every thread to put its nodes down. With no `stop`, it is only a pause.
-    pub(crate) halt: AtomicBool,
+    /// Raised for good when the search must end. It interrupts the nodes in hand.
+    pub(crate) halt: Arc<AtomicBool>,
+    /// Asks every thread to put its nodes down, once it has finished the one in hand.
+    pub(crate) paused: AtomicBool,
     stop: OnceLock<Stop>,
     panic: OnceLock<String>,
     pub(crate) limits: Limits,
@@ -39,7 +41,8 @@ pub(crate) struct Signals {
 impl Signals {
     pub(crate) fn new(limits: Limits) -> Self {
         Self {
-            halt: AtomicBool::new(false),
+            halt: Arc::default(),
+            paused: AtomicBool::new(false),
             stop: OnceLock::new(),
             panic: OnceLock::new(),
             limits,
@@ -57,13 +60,17 @@ impl Signals {
         self.halt.load(Relaxed)
     }
 
+    pub(crate) fn is_paused(&self) -> bool {
+        self.paused.load(Relaxed) || self.is_halted()
+    }
+
     pub(crate) fn pause(&self) {
-        self.halt.store(true, Relaxed);
+        self.paused.store(true, Relaxed);
     }
 
     pub(crate) fn stop(&self, reason: Stop) {
         self.stop.get_or_init(|| reason);
-        self.pause();
+        self.halt.store(true, Relaxed);
     }
 
     /// Why the search must end, if it must.

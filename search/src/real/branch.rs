@@ -32,11 +32,19 @@ impl Widths {
     fn is_open(&self, dimension: usize, x: Interval) -> bool {
         let (width, rounding) = (x.hi() - x.lo(), x.mag().min(f64::MAX) * f64::EPSILON);
         let least = match self.tolerances.get(dimension) {
+            _ if self.system.is_idle(dimension) => return false,
             _ if self.system.is_integer(dimension) => 0.5,
             Some(tolerance) => *tolerance,
             None => 1e-6 + 1e6 * rounding,
         };
         width > least && width > 4.0 * rounding && x.mig() < 0.25 * f64::MAX && width > 1e-300
+    }
+
+    /// Whether a box is so narrow that a proof is likely to succeed.
+    pub(super) fn is_tiny(&self, variables: &[Interval]) -> bool {
+        variables.iter().enumerate().all(|(variable, x)| {
+            x.hi() - x.lo() <= 1e-7 * x.mag().clamp(1.0, f64::MAX) || self.system.is_idle(variable)
+        })
     }
 
     /// Whether no variable may be split.
@@ -113,6 +121,17 @@ impl Brancher {
             depth,
         };
         let chosen = splitter::choose(&mut *self.splitter, &choice);
+        if tune(63, 0.0) > 0.0 {
+            eprintln!(
+                "d{depth} x{chosen} {}",
+                domains
+                    .iter()
+                    .zip(&self.impacts)
+                    .map(|(x, i)| format!("[{:.3e},{:.3e}]:{i:.2}", x.lo(), x.hi()))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            );
+        }
         for half in halves(domains[chosen], self.widths.system.is_integer(chosen)) {
             let mut domains = kept.to_vec();
             domains[chosen] = half;

@@ -25,6 +25,7 @@ pub use report::{Kind, Region, Report};
 pub use verify::{Verification, Verifier};
 
 use crate::control::{Control, control_methods};
+use crate::driver::Signals;
 use crate::{Error, Interval, Isa, Model, Technique};
 
 /// The width below which an undecided box about an isolated solution is not split.
@@ -63,6 +64,7 @@ impl<'a> Solver<'a> {
                 scheduler: Box::new(Fifo::default()),
                 contractors,
                 stats: false,
+                halt: Arc::default(),
             },
             eps: None,
             gaps: optimize::Gaps::default(),
@@ -167,7 +169,12 @@ impl<'a> Solver<'a> {
     }
 
     /// Checks the settings, and compiles a model with them.
-    fn compile(&self, model: &Model, goal: Goal) -> Result<(Arc<System>, Pruner), Error> {
+    fn compile(
+        &self,
+        model: &Model,
+        goal: Goal,
+        signals: &Signals,
+    ) -> Result<(Arc<System>, Pruner), Error> {
         let is_size = |x: f64| (0.0..f64::INFINITY).contains(&x);
         if ![
             self.eps,
@@ -183,7 +190,10 @@ impl<'a> Solver<'a> {
                 "a width, a gap or a tolerance must be finite and not negative",
             ));
         }
-        let mut setup = self.setup.clone();
+        let mut setup = Setup {
+            halt: signals.halt.clone(),
+            ..self.setup.clone()
+        };
         let count = model.variables().len();
         if setup
             .contractors

@@ -154,14 +154,13 @@ impl Worker<'_, '_> {
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
         let (shared, pruner, widths) = (self.shared, &mut self.pruner, &self.brancher.widths);
-        let halt = &shared.signals.halt;
-        pruner.start(&node.domains, halt)?;
-        pruner.cap_objective(shared.ceiling(), halt)?;
+        pruner.start(&node.domains)?;
+        pruner.cap_objective(shared.ceiling())?;
         if tune(24, 1.0) > 0.0 {
-            pruner.fix_monotone(halt)?;
-            pruner.cap_objective(shared.ceiling(), halt)?;
+            pruner.fix_monotone()?;
+            pruner.cap_objective(shared.ceiling())?;
         }
-        let start = pruner.bound_objective(halt)?;
+        let start = pruner.bound_objective()?;
         let last_chance = widths.is_leaf(pruner.variables());
         if let Some(found) = pruner.search_locally(
             &start,
@@ -170,9 +169,9 @@ impl Worker<'_, '_> {
             last_chance,
         ) {
             shared.offer(found);
-            pruner.cap_objective(shared.ceiling(), halt)?;
+            pruner.cap_objective(shared.ceiling())?;
         }
-        pruner.contract(|variables| widths.is_leaf(variables), halt)?;
+        pruner.contract(|variables| widths.is_leaf(variables))?;
         let least = pruner.objective().lo().max(node.priority);
         if !self
             .brancher
@@ -201,7 +200,7 @@ impl Solver<'_> {
         signals: Signals,
     ) -> Result<Report, Error> {
         let (sense, _) = model.objective().ok_or(Error::NoObjective)?;
-        let (system, pruner) = self.compile(model, Goal::Optimize)?;
+        let (system, pruner) = self.compile(model, Goal::Optimize, &signals)?;
         let mut state = self.first_state(model, &system, Goal::Optimize)?;
         let point = Mutex::new((state.found.pop(), self.on_solution.take()));
         let shared = Shared {

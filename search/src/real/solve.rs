@@ -57,19 +57,12 @@ impl Explorer for Worker<'_, '_> {
             ISOLATE => self.isolate(&node, children),
             FINISH => self
                 .pruner
-                .start(&node.domains, &self.shared.signals.halt)
-                .and_then(|()| self.finish(true)),
+                .start(&node.domains)
+                .and_then(|()| self.finish(&node, true, children)),
             depth => self.pave(&node, depth, children),
         };
         self.pruner.work() - before
     }
-}
-
-/// Whether a box is so narrow that a proof is likely to succeed.
-fn is_tiny(variables: &[Interval]) -> bool {
-    variables
-        .iter()
-        .all(|x| x.hi() - x.lo() <= 1e-7 * x.mag().clamp(1.0, f64::MAX))
 }
 
 impl Worker<'_, '_> {
@@ -89,12 +82,12 @@ impl Worker<'_, '_> {
         node: &Node<Interval>,
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
-        let (halt, widths) = (&self.shared.signals.halt, &self.brancher.widths);
-        self.pruner.start(&node.domains, halt)?;
+        let widths = &self.brancher.widths;
+        self.pruner.start(&node.domains)?;
         self.pruner
-            .contract(|variables| widths.is_leaf(variables), halt)?;
+            .contract(|variables| widths.is_leaf(variables))?;
         let promising = self.pruner.is_isolated()
-            || is_tiny(self.pruner.variables())
+            || self.brancher.widths.is_tiny(self.pruner.variables())
             || self.shared.system.is_uncertain();
         if (promising && self.prove()) || (node.depth == 0 && self.is_inner()) {
             return Ok(());
@@ -104,7 +97,7 @@ impl Worker<'_, '_> {
             .brancher
             .split(&mut self.pruner, (node.depth, size), false, children)?
         {
-            self.finish(false)?;
+            self.finish(node, false, children)?;
         }
         Ok(())
     }
@@ -122,7 +115,7 @@ impl Worker<'_, '_> {
             Isolation::Empty => {}
             Isolation::Unique(root) => self.report(Kind::Unique, root),
             Isolation::Thick(root) => self.report(Kind::Exists, root),
-            Isolation::Doubtful(root) if is_tiny(&root) => {
+            Isolation::Doubtful(root) if self.brancher.widths.is_tiny(&root) => {
                 self.report(
                     Kind::Unknown,
                     root.iter()
@@ -153,10 +146,15 @@ impl Worker<'_, '_> {
     }
 
     /// Says all that can be said of a box that will not be split.
-    fn finish(&mut self, paving: bool) -> Result<(), Inconsistent> {
+    fn finish(
+        &mut self,
+        node: &Node<Interval>,
+        paving: bool,
+        children: &mut Vec<Node<Interval>>,
+    ) -> Result<(), Inconsistent> {
         let system = &self.shared.system;
         if system.has_equations() {
-            self.pruner.insist(&self.shared.signals.halt)?;
+            self.pruner.insist()?;
         }
         if (system.is_determined() && !system.is_uncertain() && self.prove()) || self.is_inner() {
             return Ok(());
@@ -165,7 +163,12 @@ impl Worker<'_, '_> {
         if self.pruner.prover.truth(&domains) != Truth::False {
             let exists =
                 paving && system.has_equations() && self.pruner.prover.has_solution(&domains);
-            self.report(if exists { Kind::Exists } else { Kind::Unknown }, domains);
+            if self.shared.signals.is_halted() {
+                // The proofs were cut short, so a resumed search must try again.
+                children.push(Node { domains, ..*node });
+            } else {
+                self.report(if exists { Kind::Exists } else { Kind::Unknown }, domains);
+            }
         }
         Ok(())
     }
@@ -178,17 +181,13 @@ impl Worker<'_, '_> {
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
         let Shared {
-            model,
-            system,
-            isa,
-            signals,
-            ..
+            model, system, isa, ..
         } = self.shared;
         let domains = &node.domains[..model.variables().len()];
-        self.pruner.start(domains, &signals.halt)?;
-        self.pruner.insist_on_shaving(&signals.halt)?;
+        self.pruner.start(domains)?;
+        self.pruner.insist_on_shaving()?;
         if system.has_equations() {
-            self.pruner.insist(&signals.halt)?;
+            self.pruner.insist()?;
         }
         if (self.pruner.is_isolated() && self.prove()) || self.is_inner() {
             return Ok(());
@@ -206,7 +205,7 @@ impl Worker<'_, '_> {
                 slabs
                     .into_iter()
                     .for_each(|slab| self.report(Kind::Inner, slab));
-                self.pruner.start(&rest, &signals.halt)?;
+                self.pruner.start(&rest)?;
             }
         }
         let size = self.pruner.variables().iter().map(Domain::bits).sum();
@@ -221,7 +220,7 @@ impl Worker<'_, '_> {
             .brancher
             .split(&mut self.pruner, (node.depth, size), true, children)?
         {
-            self.finish(true)?;
+            self.finish(node, true, children)?;
         }
         Ok(())
     }
@@ -289,7 +288,7 @@ impl Solver<'_> {
     /// Finds every solution, or paves the set of them. An objective is ignored.
     pub fn solve(mut self) -> Result<Report, Error> {
         let (model, signals) = (self.model, Signals::new(self.control.limits.clone()));
-        let (system, mut pruner) = self.compile(model, Goal::Solve)?;
+        let (system, mut pruner) = self.compile(model, Goal::Solve, &signals)?;
         let mut state = self.first_state(model, &system, Goal::Solve)?;
         state.is_paving |= !system.is_determined();
         let mut findings = Findings::default();
