@@ -124,7 +124,7 @@ impl Network {
         impacts.clear();
         impacts.resize(tape.cell_count, 0.0);
         let bend = |cell: Cell| shapes[cell as usize].bend;
-        let full = STRAIGHT
+        let full = tune(28, STRAIGHT)
             * program
                 .constrained
                 .iter()
@@ -133,14 +133,16 @@ impl Network {
         for &(cell, exact) in &program.constrained {
             if exact || !range(cell).is_interior(program.allowed[cell as usize]) {
                 impacts[cell as usize] = if bend(cell) == 0.0 {
-                    1.0
+                    tune(27, 0.1)
                 } else {
                     (bend(cell) / full).min(1.0)
                 };
             }
         }
         if let Some((cell, weight)) = extra {
-            impacts[cell as usize] += weight;
+            let last = tape.instructions.iter().rfind(|x| x.result == cell);
+            let bend = last.map_or(0.0, |last| Shape::of(tape, last, shapes, range).bend);
+            impacts[cell as usize] += weight * (bend / full).clamp(tune(34, 0.1), 1.0);
         }
         for instruction in tape.instructions.iter().rev() {
             hand_down(tape, instruction, shapes, impacts);

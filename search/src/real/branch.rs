@@ -1,6 +1,6 @@
 //! Splitting a box of a model in two.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use surebox_narrow::internal::{Pruner, System, cut, tune};
 use surebox_propagate::Inconsistent;
@@ -61,6 +61,8 @@ pub(super) struct Brancher {
     pub(super) widths: Widths,
     splitter: Box<dyn Splitter<Interval>>,
     blocks: Arc<[usize]>,
+    /// The widths of the first box that was split.
+    scales: Arc<OnceLock<Vec<f64>>>,
     candidates: Vec<usize>,
     impacts: Vec<f64>,
 }
@@ -71,6 +73,7 @@ impl Brancher {
         Self {
             blocks: widths.system.blocks().into(),
             widths,
+            scales: Arc::default(),
             splitter,
             candidates: Vec::new(),
             impacts: Vec::new(),
@@ -112,6 +115,21 @@ impl Brancher {
             let block = self.blocks[self.candidates[0]];
             self.candidates
                 .retain(|&dimension| self.blocks[dimension] == block);
+        }
+        let scales = self
+            .scales
+            .get_or_init(|| pruner.dimensions().iter().map(|x| x.width()).collect());
+        let relative = |d: usize| {
+            (domains[d].width() / scales[d].min(domains[d].mag() + tune(36, 1e-3))).min(1.0)
+        };
+        let widest = self
+            .candidates
+            .iter()
+            .filter(|&&d| self.impacts[d] > 0.0)
+            .map(|&d| relative(d))
+            .fold(f64::MIN_POSITIVE, f64::max);
+        for &d in &self.candidates {
+            self.impacts[d] *= (relative(d) / (tune(35, 0.2) * widest)).min(1.0);
         }
         let (depth, priority) = parent;
         let choice = Choice {
