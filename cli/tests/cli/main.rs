@@ -4,4 +4,7 @@ mod check;
 mod eval;
 mod failures;
 mod linear;
+#[cfg(unix)]
+mod prompt;
+mod run;
 mod support;

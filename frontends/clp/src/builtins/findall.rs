@@ -26,7 +26,7 @@ pub fn keep(machine: &mut Machine) -> Outcome {
         Some(true)
     };
     if let Some(is_proved) = verdict {
-        let saved = machine.save(term)?;
+        let saved = machine.save(term, true)?;
         machine.reserve(saved.bytes())?;
         if let Some(bag) = machine.bags.last_mut() {
             bag.is_doubtful |= !is_proved;

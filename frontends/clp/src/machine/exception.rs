@@ -85,7 +85,12 @@ impl Machine {
                 self.heap.compound(ERROR, &[formal, goal])
             }
         };
-        let saved = match self.save(ball) {
+        // The goal in an error only says where it arose, and should not make an answer conditional.
+        let is_error = self
+            .heap
+            .arguments::<2>(self.heap.deref(ball), ERROR)
+            .is_some();
+        let saved = match self.save(ball, !is_error) {
             Ok(saved) => saved,
             Err(raise) => return self.handle(raise, predicate),
         };

@@ -51,7 +51,8 @@ impl Machine {
         term[0]
     }
 
-    pub fn save(&self, term: Cell) -> Result<Saved, Raise> {
+    /// Without `keeps_ranges`, a wide interval variable is saved as a free one.
+    pub fn save(&self, term: Cell, keeps_ranges: bool) -> Result<Saved, Raise> {
         let (template, variables) = self.template(term)?;
         let keep = |variable: Cell| {
             if variable.tag() == Tag::Ref {
@@ -62,6 +63,7 @@ impl Machine {
             match self.value(variable) {
                 Some(value) => Variable::Fixed(value),
                 None if is_narrow(domain) => Variable::Fixed(Number::Near(domain)),
+                None if !keeps_ranges => Variable::Free,
                 None => Variable::Ranging {
                     domain,
                     is_integer: self.store.is_integer(number),

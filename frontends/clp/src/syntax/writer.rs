@@ -152,6 +152,14 @@ impl<'m> Writer<'m> {
         };
         let operators = &self.machine.database.operators;
         let (prefix, infix) = (operators.prefix.get(&name), operators.infix.get(&name));
+        // An operator that stands as an atom needs brackets beside any other.
+        let operand_limit = |operand, most| {
+            if heap.deref(operand).tag() == Tag::Atom {
+                0
+            } else {
+                most
+            }
+        };
         match (&heap.cells[range], prefix, infix) {
             (&[head, tail], ..) if term.tag() == Tag::List => {
                 self.text.push('[');
@@ -166,9 +174,9 @@ impl<'m> Writer<'m> {
             (&[left, right], _, Some(operator)) => {
                 self.bracket(operator.priority > most);
                 self.pending.extend([
-                    Piece::Term(right, operator.right),
+                    Piece::Term(right, operand_limit(right, operator.right)),
                     Piece::Infix(name, operator.priority),
-                    Piece::Term(left, operator.left),
+                    Piece::Term(left, operand_limit(left, operator.left)),
                 ]);
             }
             (&[operand], Some(operator), _) if self.suits_prefix(name, heap.deref(operand)) => {

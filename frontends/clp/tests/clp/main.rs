@@ -1,0 +1,8 @@
+//! The logic language, through its public API.
+
+mod constraints;
+mod examples;
+mod limits;
+mod prolog;
+mod reading;
+mod support;
