@@ -48,6 +48,15 @@ impl Verify {
         let started = Instant::now();
         let model = self.model.load()?;
         let results = Results::read(&input::name(&self.result), &input::bytes(&self.result)?)?;
+        if results.question() == Question::Hull {
+            return Err(Failure::Unsuitable(
+                format!(
+                    "{} is a hull, which only a search can prove",
+                    input::name(&self.result)
+                ),
+                Some("verify a result made without --hull"),
+            ));
+        }
         if let Some(difference) = difference(&model, &results) {
             let (result, model) = (input::name(&self.result), input::name(&self.model.path));
             let message = format!("{result} is not a result for {model}: {difference}");

@@ -94,7 +94,7 @@ const STYLES: [Style; 5] = [
         kind: Kind::Inner,
         meaning: "every point a solution",
         fill: "#1a5a96",
-        edge: "#0c3860",
+        edge: "#7fa8d1",
         marker: "M-2-6h4v4h4v4h-4v4h-4v-4h-4v-4h4z",
     },
     Style {

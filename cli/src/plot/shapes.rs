@@ -9,7 +9,7 @@ use super::{SIDE, Style};
 pub const VISIBLE: f64 = 4.0;
 const MOST_MARKED: usize = 1000;
 /// The most rectangles for one kind. More boxes are merged on a grid.
-const MOST_DRAWN: usize = 4000;
+const MOST_DRAWN: usize = 6000;
 /// The least size of a rectangle, so that a thin box still shows.
 const THINNEST: f64 = 1.0;
 

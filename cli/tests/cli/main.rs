@@ -1,10 +1,16 @@
 //! The command line, run as users run it.
 
+mod cases;
 mod check;
+mod checkpoints;
 mod eval;
+mod examples;
 mod failures;
 mod linear;
-#[cfg(unix)]
+mod optimize;
+mod outputs;
 mod prompt;
 mod run;
+mod solve;
 mod support;
+mod verify;

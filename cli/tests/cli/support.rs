@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{fmt, fs};
 
+use surebox_narrow::Interval;
+
 pub struct Run {
     pub status: i32,
     pub stdout: String,
@@ -67,4 +69,38 @@ impl fmt::Display for Run {
         }
         Ok(())
     }
+}
+
+/// A path, whose name no other test may use, at which there is no file.
+pub fn scratch_path(name: &str) -> String {
+    let path = scratch_file(name, "");
+    fs::remove_file(&path).unwrap();
+    path
+}
+
+pub fn interval(bounds: &serde_json::Value) -> Interval {
+    serde_json::from_value(bounds.clone()).unwrap()
+}
+
+/// The kind and the bounds of each box of a result.
+pub fn boxes(result: &serde_json::Value) -> Vec<(String, Vec<Interval>)> {
+    let entry = |entry: &serde_json::Value| {
+        let bounds = entry["bounds"].as_array().unwrap().iter().map(interval);
+        (entry["kind"].as_str().unwrap().into(), bounds.collect())
+    };
+    result["boxes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(entry)
+        .collect()
+}
+
+/// Asserts that the run printed no result, and an error that has `cause` in it.
+#[track_caller]
+pub fn assert_refused(run: &Run, status: i32, cause: &str) {
+    assert!(
+        run.status == status && run.stdout.is_empty() && run.stderr.contains(cause),
+        "{run}"
+    );
 }

@@ -5,5 +5,6 @@ mod limits;
 mod matrices;
 mod minibex;
 mod realpaver;
+mod results;
 mod saved_forms;
 mod support;

@@ -16,7 +16,7 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
-fn forms(clean: &str) -> Vec<Vec<u8>> {
+pub fn forms(clean: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{FEFF}{clean}");
     let latin1: Vec<u8> = clean.chars().map(|c| c as u8).collect();
     let curly_quote = latin1

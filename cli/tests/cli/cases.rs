@@ -1,0 +1,173 @@
+//! The manifests of cases with known answers: ours, and those in the folder `SUREBOX_CORPUS` names.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use serde_json::Value;
+use surebox_narrow::Interval;
+
+use crate::support::*;
+
+fn manifest(folder: &Path, name: &str) -> Vec<Value> {
+    let text = fs::read_to_string(folder.join(name)).unwrap();
+    let cases: Vec<_> = text
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn ours() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")
+}
+
+fn corpus() -> Option<PathBuf> {
+    let root = env::var_os("SUREBOX_CORPUS");
+    if root.is_none() {
+        eprintln!("skipped: SUREBOX_CORPUS is not set");
+    }
+    Some(Path::new(&root?).join("corpus"))
+}
+
+/// Whether the range holds the value: exactly if that is a string, and nearly if it is a peer's float.
+fn holds(range: Interval, value: &Value) -> bool {
+    match value.as_f64() {
+        Some(estimate) => {
+            let slack = 1e-6 * estimate.abs().max(1.0);
+            range.intersects(Interval::new(estimate - slack, estimate + slack))
+        }
+        None => exact(value).is_subset(range),
+    }
+}
+
+fn exact(value: &Value) -> Interval {
+    let parts = value.as_str().unwrap().split('/');
+    parts
+        .map(|part| part.parse::<Interval>().unwrap())
+        .reduce(|a, b| a / b)
+        .unwrap()
+}
+
+fn judge(result: &Value, expect: &Value, name: &str) {
+    let found = boxes(result);
+    let number = |kinds: &[&str]| {
+        found
+            .iter()
+            .filter(|(kind, _)| kinds.contains(&&**kind))
+            .count()
+    };
+    for (key, wanted) in expect.as_object().unwrap() {
+        match key.as_str() {
+            "boxes" => assert_eq!(*wanted, found.len(), "{name}: boxes"),
+            "unique" => assert_eq!(*wanted, number(&["unique"]), "{name}: unique"),
+            "proved" => assert_eq!(
+                *wanted,
+                number(&["unique", "exists", "inner"]),
+                "{name}: proved"
+            ),
+            "width" => {
+                for x in found.iter().flat_map(|(_, bounds)| bounds) {
+                    let width = x.width() / x.mag().max(1.0);
+                    assert!(width <= wanted.as_f64().unwrap(), "{name}: {x} is too wide");
+                }
+            }
+            "contains" => {
+                for point in wanted.as_array().unwrap() {
+                    let coordinate = |index: usize| {
+                        let variable = result["variables"][index].as_str().unwrap();
+                        point.get(index).unwrap_or_else(|| &point[variable])
+                    };
+                    let covers = |bounds: &[Interval]| {
+                        (0..bounds.len()).all(|i| holds(bounds[i], coordinate(i)))
+                    };
+                    assert!(
+                        found.iter().any(|(_, bounds)| covers(bounds)),
+                        "{name}: lost {point}"
+                    );
+                }
+            }
+            "optimum" => {
+                let range = interval(&result["objective"]);
+                assert!(
+                    holds(range, &wanted[0]) && holds(range, &wanted[1]),
+                    "{name}: {range}"
+                );
+                assert!(
+                    range.width() <= (1.1e-3 * range.mag()).max(1.1e-7),
+                    "{name}: {range} is too wide"
+                );
+            }
+            other => panic!("{name}: unknown key {other}"),
+        }
+    }
+}
+
+/// Runs a case and judges its result, which `verify` must then accept.
+fn check(folder: &Path, case: &Value) {
+    let arguments: Vec<_> = case["args"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(Value::as_str)
+        .collect();
+    let name = arguments.join(" ");
+    let run_there = |arguments: &[&str], input: &str| {
+        let run = finish(
+            command(arguments).current_dir(folder).spawn().unwrap(),
+            input,
+        );
+        assert_eq!(run.status, 0, "{name}: {run}");
+        run
+    };
+    let run = run_there(
+        &[&arguments[..], &["--json", "--timeout", "120"]].concat(),
+        "",
+    );
+    assert_eq!(run.json()["status"], "complete");
+    judge(&run.json(), &case["expect"], &name);
+    if arguments[0] != "linear" {
+        run_there(&["verify", arguments[1], "-"], &run.stdout);
+    }
+}
+
+fn check_all(folder: &Path, name: &str) {
+    manifest(folder, name)
+        .iter()
+        .for_each(|case| check(folder, case));
+}
+
+#[test]
+fn solve() {
+    check_all(&ours(), "solve.jsonl");
+}
+
+#[test]
+fn optimize() {
+    check_all(&ours(), "optimize.jsonl");
+}
+
+#[test]
+fn linear() {
+    check_all(&ours(), "linear.jsonl");
+}
+
+#[test]
+fn the_realpaver_corpus() {
+    if let Some(folder) = corpus() {
+        check_all(&folder, "realpaver.jsonl");
+    }
+}
+
+#[test]
+fn the_corpus_systems_that_a_peer_solves_within_a_second() {
+    let Some(folder) = corpus() else { return };
+    let mut cases = manifest(&folder, "solve.jsonl");
+    cases.retain(|case| {
+        case["peer"]["ibex_soplex"]
+            .as_f64()
+            .is_some_and(|seconds| seconds < 1.0)
+    });
+    assert!(cases.len() > 30);
+    cases.iter().for_each(|case| check(&folder, case));
+}
