@@ -9,6 +9,7 @@ mod failures;
 mod linear;
 mod optimize;
 mod outputs;
+#[cfg(unix)]
 mod prompt;
 mod run;
 mod solve;

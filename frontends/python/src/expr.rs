@@ -34,7 +34,7 @@ impl Owner {
 }
 
 /// A real-valued expression, built with Python's operators. Comparing two gives a `Constraint`.
-#[pyclass(frozen, skip_from_py_object, module = "surebox")]
+#[pyclass(frozen, module = "surebox")]
 #[derive(Clone)]
 pub struct Expr {
     pub inner: narrow::Expr,

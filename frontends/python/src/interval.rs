@@ -11,7 +11,7 @@ use crate::number::{bounds, constant, enclosure};
 ///
 /// `Interval(x)` is the tightest interval around `x`, and `Interval(lo, hi)` around both bounds.
 /// Strings, `Fraction` and `Decimal` are exact; a float means that double.
-#[pyclass(frozen, eq, skip_from_py_object, module = "surebox")]
+#[pyclass(frozen, eq, module = "surebox")]
 #[derive(Clone, Copy, PartialEq)]
 pub struct Interval(pub narrow::Interval);
 

@@ -8,7 +8,7 @@ use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use surebox_formats::results::{self, Question};
 use surebox_propagate::scheduler;
-use surebox_search::{self as search, Isa, Limits, Solver, Technique, frontier, splitter};
+use surebox_search::{Isa, Limits, Solver, Technique, frontier, splitter};
 
 use crate::checkpoint::Checkpoint;
 use crate::contractor::PythonContractor;
@@ -88,7 +88,11 @@ impl Settings {
         self.max_memory.into_iter().fold(limits, Limits::memory)
     }
 
-    fn solver<'a>(self, model: &'a search::Model, interrupt: &Interrupt) -> PyResult<Solver<'a>> {
+    fn solver<'a>(
+        self,
+        model: &'a surebox_search::Model,
+        interrupt: &Interrupt,
+    ) -> PyResult<Solver<'a>> {
         let mut solver = (self.eps.into_iter().fold(Solver::new(model), Solver::eps))
             .threads(self.threads.unwrap_or(0))
             .limits(self.limits().cancel(interrupt.flag()))
