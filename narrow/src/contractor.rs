@@ -14,7 +14,7 @@ use crate::proof::{Prover, Truth};
 use crate::relax::Relaxer;
 use crate::system::System;
 use crate::tape::Precision;
-use crate::{Constraint, Expr, Model};
+use crate::{Constraint, Expr, Model, Technique};
 
 /// How a [`Narrower`] narrows. Each method but Newton's starts with HC4.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,8 +120,10 @@ impl Narrower {
         constraints
             .iter()
             .for_each(|part| model.require(renumbered(part, &variables)));
-        let system =
-            Arc::new(System::new(&model, false, &[]).expect("each variable was declared above"));
+        let system = Arc::new(
+            System::new(&model, false, &[Technique::Presolve], &|| false)
+                .expect("each variable was declared above"),
+        );
         Self {
             method,
             variables,

@@ -28,6 +28,6 @@ pub mod internal {
     pub use crate::model::codec::{Format, Reader, Writer};
     pub use crate::network::cut;
     pub use crate::proof::{Feasible, Isolation, Prover, Tolerance, Truth};
-    pub use crate::pruner::{Pruner, Setup, tune};
+    pub use crate::pruner::{Pruner, Setup};
     pub use crate::system::System;
 }

@@ -41,6 +41,13 @@ impl Fraction {
         })
     }
 
+    pub(crate) fn denominator(self) -> Self {
+        Self {
+            numerator: self.denominator,
+            denominator: 1,
+        }
+    }
+
     pub(crate) fn from_double(value: f64) -> Option<Self> {
         if value.fract() == 0.0 && value.abs() <= EXACT as f64 {
             return Self::new(value as i128, 1);

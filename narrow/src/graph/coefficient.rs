@@ -53,7 +53,7 @@ impl Coefficient {
         }
     }
 
-    fn fraction(self) -> Option<Fraction> {
+    pub(super) fn fraction(self) -> Option<Fraction> {
         match self.key {
             Key::Fraction(fraction) => Some(fraction),
             Key::Symbol(_) => None,

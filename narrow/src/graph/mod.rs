@@ -13,6 +13,7 @@ use surebox_interval_core::Interval;
 pub(crate) use coefficient::{Coefficient, Constants};
 pub(crate) use lower::Lowering;
 
+use crate::expr::Fraction;
 use crate::{Binary, Op, Unary};
 
 /// A node's position. Operands come before the nodes that use them, and variables first of all.
@@ -31,6 +32,28 @@ impl Form {
             constant,
             terms: Vec::new(),
         }
+    }
+
+    /// The constant and the factors, all multiplied so that they are integers if doubles hold those.
+    pub(crate) fn whole_multiple(&self) -> (Interval, Vec<Interval>) {
+        let all = || {
+            self.terms
+                .iter()
+                .map(|(_, factor)| *factor)
+                .chain([self.constant])
+        };
+        let scaled = |scale: Fraction| {
+            all()
+                .map(move |x| Some(x.fraction()?.mul(scale)?.enclosure()))
+                .collect::<Option<Vec<_>>>()
+        };
+        let scale = all().try_fold(Fraction::integer(1), |scale, x| {
+            scale.mul(x.fraction()?.mul(scale)?.denominator())
+        });
+        let mut values = scale
+            .and_then(scaled)
+            .unwrap_or_else(|| all().map(|x| x.value).collect());
+        (values.pop().unwrap_or(Interval::ZERO), values)
     }
 
     fn negate(&mut self) {
@@ -254,7 +277,7 @@ impl Graph {
     }
 
     /// The collected form of a root's expression.
-    fn form(&self, root: &Root) -> Form {
+    pub(crate) fn form(&self, root: &Root) -> Form {
         let terms = match self.node(root.node) {
             Node::Linear(form) if form.constant == Coefficient::ZERO => form.terms.clone(),
             _ => vec![(root.node, Coefficient::ONE)],

@@ -10,7 +10,7 @@ use surebox_interval_core::Interval;
 use super::Network;
 use crate::Unary;
 use crate::graph::Function;
-use crate::pruner::tune;
+
 use crate::tape::{Cell, Instruction, Tape};
 
 /// Keeps sums and products of two sizes finite.
@@ -18,6 +18,8 @@ const HUGE: f64 = 1e140;
 const TINY: f64 = 1e-290;
 /// A constraint keeps its full weight down to this share of the largest bend.
 const STRAIGHT: f64 = 0.05;
+/// The weight of what is linear, which the relaxation handles without splitting.
+const LINEAR: f64 = 0.1;
 
 /// What the impacts need to know of a cell.
 #[derive(Clone, Copy, Default)]
@@ -62,11 +64,7 @@ impl Shape {
             }
             return Self {
                 bend: bent / spread,
-                spread: if tune(30, 1.0) > 0.0 {
-                    spread.min(HUGE)
-                } else {
-                    own.spread
-                },
+                spread: spread.min(HUGE),
                 ..own
             };
         };
@@ -74,17 +72,16 @@ impl Shape {
         let is_folded = range(instruction.operands[0]).contains(0.0);
         let (spread, bend) = match function {
             Function::Mul => (
-                tune(31, 0.5) * (a.spread * b.size + b.spread * a.size),
+                0.5 * (a.spread * b.size + b.spread * a.size),
                 a.relative().min(b.relative()),
             ),
             Function::Div => (0.0, b.relative()),
             Function::Power(_) | Function::Unary(Unary::Abs | Unary::Cosh) if is_folded => {
-                (tune(32, 1.0) * own.size, 1.0)
+                (own.size, 1.0)
             }
-            Function::Unary(Unary::Sin | Unary::Cos) => (
-                tune(33, 1.0) * (0.125 * a.spread * a.spread).min(2.0),
-                a.spread,
-            ),
+            Function::Unary(Unary::Sin | Unary::Cos) => {
+                ((0.125 * a.spread * a.spread).min(2.0), a.spread)
+            }
             Function::Unary(Unary::Exp) => (0.0, a.spread),
             Function::Whole | Function::Chi | Function::Binary(_) => (0.0, 1.0),
             _ => (0.0, a.relative()),
@@ -124,7 +121,7 @@ impl Network {
         impacts.clear();
         impacts.resize(tape.cell_count, 0.0);
         let bend = |cell: Cell| shapes[cell as usize].bend;
-        let full = tune(28, STRAIGHT)
+        let full = STRAIGHT
             * program
                 .constrained
                 .iter()
@@ -133,7 +130,7 @@ impl Network {
         for &(cell, exact) in &program.constrained {
             if exact || !range(cell).is_interior(program.allowed[cell as usize]) {
                 impacts[cell as usize] = if bend(cell) == 0.0 {
-                    tune(27, 0.1)
+                    LINEAR
                 } else {
                     (bend(cell) / full).min(1.0)
                 };
@@ -142,7 +139,7 @@ impl Network {
         if let Some((cell, weight)) = extra {
             let last = tape.instructions.iter().rfind(|x| x.result == cell);
             let bend = last.map_or(0.0, |last| Shape::of(tape, last, shapes, range).bend);
-            impacts[cell as usize] += weight * (bend / full).clamp(tune(34, 0.1), 1.0);
+            impacts[cell as usize] += weight * (bend / full).clamp(LINEAR, 1.0);
         }
         for instruction in tape.instructions.iter().rev() {
             hand_down(tape, instruction, shapes, impacts);

@@ -30,9 +30,10 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    /// `ranges` has the allowed range of each root, and whether it stands for a single value.
-    pub(crate) fn new(tape: Tape, ranges: &[(Interval, bool)]) -> Self {
-        let mut allowed = vec![Interval::ENTIRE; tape.slot_count];
+    /// `allowed` has bounds on the variables. `ranges` has the allowed range of each root,
+    /// and whether it stands for a single value.
+    pub(crate) fn new(tape: Tape, mut allowed: Vec<Interval>, ranges: &[(Interval, bool)]) -> Self {
+        allowed.resize(tape.slot_count, Interval::ENTIRE);
         let mut constrained = Vec::new();
         for (&cell, &(range, exact)) in tape.roots.iter().zip(ranges) {
             allowed[cell as usize] = allowed[cell as usize].intersect(range);
@@ -220,6 +221,17 @@ impl Network {
     #[inline(always)]
     pub(crate) fn range(&self, cell: Cell) -> Interval {
         self.sweeps.cells[cell as usize].get(0)
+    }
+
+    /// Whether a variable ranges over huge values, and some cell is at the end of the doubles.
+    pub(crate) fn has_overflowed(&self) -> bool {
+        let is_huge = |x: &Interval| x.mig() > 1e100 && x.width() > 1e-3 * x.mig();
+        self.variables().iter().any(is_huge)
+            && self
+                .sweeps
+                .cells
+                .iter()
+                .any(|cell| cell.get(0).mig() > 1e300)
     }
 
     /// Narrows a slot, and makes its rules due if the change is large.

@@ -257,7 +257,11 @@ impl Prover {
                 && self.residual(number).mag() <= tolerance
         };
         self.newton.rows = (0..self.system.comparisons.len()).filter(is_near).collect();
-        self.truth_at_root(domains) == Truth::True
+        self.system
+            .implied
+            .iter()
+            .all(|row| self.newton.rows.contains(row))
+            && self.truth_at_root(domains) == Truth::True
     }
 }
 

@@ -144,7 +144,9 @@ impl Prover {
             return None;
         }
         self.newton.refine(&mut domains, Precision::Tight, 1e-13);
-        (self.truth_at_root(&domains) == Truth::True).then_some(domains)
+        // The box given is one on which a single step proves the root, so that it can be checked.
+        let (step, region) = self.newton.inflate(&mut domains, Precision::Tight);
+        (step == Step::Interior && self.truth_at_root(&region) == Truth::True).then_some(region)
     }
 
     /// Moves a point towards a root of the chosen equations, by Newton steps that prove nothing.
@@ -179,9 +181,24 @@ impl Prover {
                 .is_some_and(|found| is_inside(&found, domains))
     }
 
-    /// As [`has_solution`](Self::has_solution), and also by isolating a root.
+    /// Whether one Newton step on the sides of a box that are not points proves a solution in it.
+    fn is_proved_by_step(&mut self, domains: &[Interval]) -> bool {
+        self.select(domains, Precision::Tight);
+        self.newton
+            .columns
+            .retain(|&column| !domains[column].is_point());
+        self.newton.rows.len() == self.newton.columns.len()
+            && self
+                .newton
+                .step(&mut domains.to_vec(), Precision::Tight, false)
+                == Step::Interior
+            && self.truth_at_root(domains) == Truth::True
+    }
+
+    /// As [`has_solution`](Self::has_solution), and also by Newton's method on the box itself.
     pub fn confirms_existence(&mut self, domains: &[Interval]) -> bool {
-        self.has_solution(domains)
+        self.is_proved_by_step(domains)
+            || self.has_solution(domains)
             || matches!(self.isolate(domains), Isolation::Unique(root) | Isolation::Thick(root) if is_inside(&root, domains))
     }
 }

@@ -1,6 +1,11 @@
 //! Decides how often a costly contractor runs, from the information it gains for its work.
 
-use super::tune;
+/// The weight of the latest call in a record.
+const RECENCY: f64 = 0.1;
+/// The share of the work that a contractor gets even when it saves nothing.
+const TRIAL_SHARE: f64 = 0.02;
+/// A contractor that saves this much runs at every chance.
+const WORTHWHILE: f64 = 0.25;
 
 /// One contractor's recent record.
 #[derive(Clone, Copy, Debug)]
@@ -35,10 +40,10 @@ impl Ledger {
 
     /// Records a call, and makes the contractor wait until others have worked in proportion.
     pub(super) fn record(&mut self, saving: f64, work: u64, total_work: u64) {
-        self.saving += tune(0, 0.1) * (saving - self.saving);
-        let rate = self.saving.max(saving * tune(1, 0.5));
-        let share = tune(2, 0.02) + tune(3, 4.0) * rate;
-        let wait = if rate > tune(4, 0.25) {
+        self.saving += RECENCY * (saving - self.saving);
+        let rate = self.saving.max(0.5 * saving);
+        let share = TRIAL_SHARE + 2.0 * rate;
+        let wait = if rate > WORTHWHILE {
             0.0
         } else {
             work as f64 / share

@@ -5,10 +5,14 @@ use std::sync::atomic::Ordering;
 use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
 
-use super::{Pruner, Technique, tune};
+use super::{Pruner, Technique};
 use crate::proof::{Feasible, Tolerance, Truth};
 use crate::system::Logic;
 use crate::tape::{Precision, Regularity};
+
+const CUT_ROUNDS: usize = 3;
+/// What a local search that finds nothing is taken to save, so that they never quite stop.
+const FRUITLESS: f64 = 0.03;
 
 impl Pruner {
     /// The range of what is minimised, over the solutions in the box.
@@ -52,7 +56,7 @@ impl Pruner {
                         &mut pruner.network,
                         slot as usize,
                         sign,
-                        tune(22, 3.0) as usize,
+                        CUT_ROUNDS,
                         &|| pruner.setup.halt.load(Ordering::Relaxed),
                     )?;
                     point
@@ -142,10 +146,7 @@ impl Pruner {
         let found = self
             .prover
             .improve(start, self.network.variables(), ceiling, tolerance);
-        let (saving, after) = (
-            if found.is_some() { 1.0 } else { tune(23, 0.05) },
-            self.work(),
-        );
+        let (saving, after) = (if found.is_some() { 1.0 } else { FRUITLESS }, self.work());
         self.local_search.record(saving, after - before, after);
         if self.setup.stats {
             self.stats

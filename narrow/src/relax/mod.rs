@@ -21,6 +21,8 @@ use crate::tape::Cell;
 const LARGEST_TABLEAU: usize = 1 << 21;
 /// A bound that some point of the relaxation comes this near to, of 2, is not worth an LP.
 const REACHED: f64 = 0.04;
+/// A round of linear programs ends after about this many in a row that gain nothing.
+const PATIENCE: usize = 8;
 
 /// A dimension of the box: `ball.centre + scale * unknown`, to within `ball.radius`.
 #[derive(Clone, Copy, Debug)]
@@ -218,7 +220,7 @@ impl Relaxer {
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Inconsistent> {
         let count = self.dimensions.len();
-        let (patience, mut idle) = (crate::pruner::tune(25, 6.0) as usize + count / 16, 0);
+        let (patience, mut idle) = (PATIENCE + count / 16, 0);
         for (side, place) in (0..2 * count).map(|turn| (turn / count, turn % count)) {
             let Dimension {
                 unknown, settled, ..

@@ -40,7 +40,7 @@ impl Precision {
 /// What one root depends on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cone {
-    root: Cell,
+    pub(crate) root: Cell,
     /// From the root down.
     instructions: Vec<u32>,
     /// In ascending order.
@@ -49,6 +49,17 @@ pub(crate) struct Cone {
 }
 
 impl Tape {
+    /// A cone's instructions, operands first.
+    pub(crate) fn instructions_of<'a>(
+        &'a self,
+        cone: &'a Cone,
+    ) -> impl Iterator<Item = &'a Instruction> {
+        cone.instructions
+            .iter()
+            .rev()
+            .map(|&place| &self.instructions[place as usize])
+    }
+
     /// The cone of each root.
     pub(crate) fn cones(&self) -> Vec<Cone> {
         let mut producers = vec![0; self.cell_count];

@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use surebox_narrow::internal::{Pruner, System, cut, tune};
+use surebox_narrow::internal::{Pruner, System, cut};
 use surebox_propagate::Inconsistent;
 
 use crate::splitter::{self, Choice, Splitter};
 use crate::{Interval, Node};
+
+/// A dimension counts as narrow below this share of the relative width of the widest.
+const NARROW: f64 = 0.2;
 
 /// The width, for each variable, below which it is not split.
 #[derive(Clone)]
@@ -91,7 +94,7 @@ impl Brancher {
     ) -> Result<bool, Inconsistent> {
         self.impacts.clear();
         self.impacts.extend_from_slice(pruner.impacts()?);
-        if self.widths.is_leaf(pruner.variables()) {
+        if self.widths.is_leaf(pruner.variables()) || pruner.has_overflowed() {
             return Ok(false);
         }
         let kept = if paving {
@@ -99,7 +102,7 @@ impl Brancher {
         } else {
             pruner.dimensions()
         };
-        let domains = if self.splitter.splits_sums() && tune(15, 1.0) > 0.0 {
+        let domains = if self.splitter.splits_sums() {
             kept
         } else {
             pruner.variables()
@@ -119,18 +122,7 @@ impl Brancher {
         let scales = self
             .scales
             .get_or_init(|| pruner.dimensions().iter().map(|x| x.width()).collect());
-        let relative = |d: usize| {
-            (domains[d].width() / scales[d].min(domains[d].mag() + tune(36, 1e-3))).min(1.0)
-        };
-        let widest = self
-            .candidates
-            .iter()
-            .filter(|&&d| self.impacts[d] > 0.0)
-            .map(|&d| relative(d))
-            .fold(f64::MIN_POSITIVE, f64::max);
-        for &d in &self.candidates {
-            self.impacts[d] *= (relative(d) / (tune(35, 0.2) * widest)).min(1.0);
-        }
+        discount_narrow(&mut self.impacts, &self.candidates, domains, scales);
         let (depth, priority) = parent;
         let choice = Choice {
             domains,
@@ -139,17 +131,6 @@ impl Brancher {
             depth,
         };
         let chosen = splitter::choose(&mut *self.splitter, &choice);
-        if tune(63, 0.0) > 0.0 {
-            eprintln!(
-                "d{depth} x{chosen} {}",
-                domains
-                    .iter()
-                    .zip(&self.impacts)
-                    .map(|(x, i)| format!("[{:.3e},{:.3e}]:{i:.2}", x.lo(), x.hi()))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        }
         for half in halves(domains[chosen], self.widths.system.is_integer(chosen)) {
             let mut domains = kept.to_vec();
             domains[chosen] = half;
@@ -163,9 +144,28 @@ impl Brancher {
     }
 }
 
+/// Lowers the impact of the candidates that have been narrowed far more than the others, which
+/// could otherwise be split for ever.
+fn discount_narrow(
+    impacts: &mut [f64],
+    candidates: &[usize],
+    domains: &[Interval],
+    scales: &[f64],
+) {
+    let relative =
+        |d: usize| (domains[d].width() / scales[d].min(domains[d].mag() + 1e-3)).min(1.0);
+    let influential = candidates.iter().filter(|&&d| impacts[d] > 0.0);
+    let widest = influential
+        .map(|&d| relative(d))
+        .fold(f64::MIN_POSITIVE, f64::max);
+    candidates
+        .iter()
+        .for_each(|&d| impacts[d] *= (relative(d) / (NARROW * widest)).min(1.0));
+}
+
 fn halves(x: Interval, integer: bool) -> [Interval; 2] {
     // Off centre, since models are often symmetric about a solution.
-    let point = cut(x, if integer { 0.5 } else { tune(16, 0.49) });
+    let point = cut(x, if integer { 0.5 } else { 0.49 });
     let point = if x.lo() < point && point < x.hi() {
         point
     } else {

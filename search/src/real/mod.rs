@@ -205,7 +205,16 @@ impl<'a> Solver<'a> {
                 "a contractor uses a variable that the model does not declare",
             ));
         }
-        let system = Arc::new(System::new(model, goal == Goal::Optimize, &setup.without)?);
+        let stop = || {
+            signals.apply_clock();
+            signals.is_halted()
+        };
+        let system = Arc::new(System::new(
+            model,
+            goal == Goal::Optimize,
+            &setup.without,
+            &stop,
+        )?);
         if setup.without.contains(&Technique::Hc4) {
             setup.contractors.add(Decomposition::new(model));
         } else {

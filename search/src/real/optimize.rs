@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use surebox_interval_core::round::sub_down;
 use surebox_narrow::Sense;
-use surebox_narrow::internal::{Feasible, Pruner, Tolerance, tune};
+use surebox_narrow::internal::{Feasible, Pruner, Tolerance};
 use surebox_propagate::{Inconsistent, Stats};
 
 use super::branch::{Brancher, Widths};
@@ -156,10 +156,8 @@ impl Worker<'_, '_> {
         let (shared, pruner, widths) = (self.shared, &mut self.pruner, &self.brancher.widths);
         pruner.start(&node.domains)?;
         pruner.cap_objective(shared.ceiling())?;
-        if tune(24, 1.0) > 0.0 {
-            pruner.fix_monotone()?;
-            pruner.cap_objective(shared.ceiling())?;
-        }
+        pruner.fix_monotone()?;
+        pruner.cap_objective(shared.ceiling())?;
         let start = pruner.bound_objective()?;
         let last_chance = widths.is_leaf(pruner.variables());
         if let Some(found) = pruner.search_locally(

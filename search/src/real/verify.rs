@@ -33,7 +33,12 @@ pub struct Verifier {
 impl Verifier {
     /// A verifier for `model`.
     pub fn new(model: &Model) -> Result<Self, Error> {
-        let system = System::new(model, true, &[Technique::Rewriting, Technique::Hc4])?;
+        let system = System::new(
+            model,
+            true,
+            &[Technique::Rewriting, Technique::Hc4],
+            &|| false,
+        )?;
         let sense = model.objective().map(|(sense, _)| sense);
         Ok(Self {
             prover: Prover::new(Arc::new(system), None),

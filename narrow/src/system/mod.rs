@@ -1,0 +1,188 @@
+//! A model compiled for solving. It is immutable, and shared between threads.
+
+mod linear;
+mod lowered;
+mod structure;
+mod tails;
+
+use std::sync::{Arc, OnceLock};
+
+use surebox_interval_core::Interval;
+use surebox_propagate::Inconsistent;
+
+use lowered::Lowered;
+
+use crate::graph::{Id, Root};
+use crate::network::Program;
+use crate::tape::{Cell, Cone, Tape};
+use crate::{Model, Relation, Technique, Variable};
+
+/// A constraint or the objective uses a variable that the model does not declare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the model uses variable number {0}, which it does not declare")]
+pub struct UndeclaredVariable(usize);
+
+/// A constraint, over the numbers of its comparisons.
+#[derive(Clone, Debug)]
+pub(crate) enum Logic {
+    Holds(usize),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparison {
+    pub(crate) root: Root,
+    pub(crate) relation: Relation,
+}
+
+impl Relation {
+    /// The closure of the values that stand in the relation.
+    pub(crate) fn allowed(self) -> Interval {
+        match self {
+            Self::Equal => Interval::ZERO,
+            Self::AtMost | Self::Below => Interval::new(f64::NEG_INFINITY, 0.0),
+            Self::Integer => Interval::ENTIRE,
+        }
+    }
+}
+
+/// A compiled model.
+///
+/// It has two tapes. Proofs use the `plain` one, which keeps the author's expressions and so their
+/// accuracy. Narrowing uses the `program`, whose expressions are rewritten to overestimate less.
+#[derive(Debug)]
+pub struct System {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) integer: Vec<bool>,
+    idle: Vec<bool>,
+    pub(crate) comparisons: Vec<Comparison>,
+    pub(crate) logic: Vec<Logic>,
+    /// The equations that follow from the others, and are left out of `logic`.
+    pub(crate) implied: Vec<usize>,
+    /// What is minimised: the plain tape's last root. The program's has the slot given.
+    pub(crate) objective: Option<(Root, Cell, Root)>,
+    pub(crate) uncertain: bool,
+    pub(crate) plain: Arc<Tape>,
+    pub(crate) program: Arc<Program>,
+    cones: OnceLock<Vec<Cone>>,
+}
+
+impl System {
+    /// Compiles the constraints, and the objective if asked to. `stop` cuts the optional steps short.
+    pub fn new(
+        model: &Model,
+        with_objective: bool,
+        without: &[Technique],
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, UndeclaredVariable> {
+        let mut lowered = Lowered::new(model, with_objective)?;
+        let nodes: Vec<Id> = lowered
+            .comparisons
+            .iter()
+            .map(|x| x.root)
+            .chain(lowered.goal)
+            .map(|root| root.node)
+            .collect();
+        let (plain, cones) = (
+            Arc::new(Tape::new(&lowered.graph, &nodes, None)),
+            OnceLock::new(),
+        );
+        let (mut bounds, mut implied) = (model.domains().into_vec(), Vec::new());
+        if !without.contains(&Technique::Presolve) {
+            let equations = lowered
+                .certain()
+                .filter(|(_, x)| x.relation == Relation::Equal)
+                .map(|(number, x)| (number, x.root));
+            match linear::solve(&lowered.graph, equations, &mut bounds, stop) {
+                Ok(found) => implied = found,
+                Err(Inconsistent) => bounds.fill(Interval::EMPTY),
+            }
+            if bounds.iter().any(|x| x.width() == f64::INFINITY) {
+                lowered.cut_tails(&plain, cones.get_or_init(|| plain.cones()), &mut bounds);
+            }
+        }
+        let (program, objective) = lowered.program(bounds, without);
+        let Lowered {
+            graph,
+            integer,
+            comparisons,
+            mut logic,
+            ..
+        } = lowered;
+        logic.retain(
+            |item| !matches!(item, Logic::Holds(number) if implied.binary_search(number).is_ok()),
+        );
+        let mut system = Self {
+            variables: model.variables().to_vec(),
+            idle: vec![false; integer.len()],
+            integer,
+            comparisons,
+            logic,
+            implied,
+            objective,
+            uncertain: graph.constants.any_uncertain,
+            plain,
+            program: Arc::new(program),
+            cones,
+        };
+        system.find_idle_variables();
+        Ok(system)
+    }
+
+    /// The cone of each comparison, and then the objective's.
+    pub(crate) fn cones(&self) -> &[Cone] {
+        self.cones.get_or_init(|| self.plain.cones())
+    }
+
+    /// The model's variables.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// Whether a dimension takes only integers.
+    pub fn is_integer(&self, dimension: usize) -> bool {
+        self.integer.get(dimension).is_some_and(|integer| *integer)
+    }
+
+    /// Whether a dimension is a variable that plays no part, and need never be split.
+    pub fn is_idle(&self, dimension: usize) -> bool {
+        self.idle.get(dimension).is_some_and(|idle| *idle)
+    }
+
+    /// Whether a variable ranges over the reals, and is neither idle nor fixed by its declaration.
+    pub(crate) fn is_free(&self, variable: usize) -> bool {
+        !self.integer[variable]
+            && !self.idle[variable]
+            && !self.variables[variable].domain().is_point()
+    }
+
+    /// Whether any comparison is an equation.
+    pub fn has_equations(&self) -> bool {
+        self.comparisons
+            .iter()
+            .any(|comparison| comparison.relation == Relation::Equal)
+    }
+
+    /// Whether a constant stands for a range, which makes each solution a thick set.
+    pub fn is_uncertain(&self) -> bool {
+        self.uncertain
+    }
+
+    /// The number of dimensions: the variables, then the sums that several constraints share.
+    pub fn dimension_count(&self) -> usize {
+        self.program.tape.dimension_count
+    }
+
+    /// The dimension that holds the objective, unless a variable does.
+    pub fn objective_dimension(&self) -> Option<usize> {
+        self.objective
+            .map(|(_, slot, _)| slot as usize)
+            .filter(|&slot| slot >= self.variables.len())
+    }
+
+    /// A hash of the program. The dimensions past the variables mean the same where it is the same.
+    pub fn layout(&self) -> u64 {
+        self.program.tape.fingerprint()
+    }
+}
