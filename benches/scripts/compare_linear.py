@@ -35,9 +35,20 @@ def best_seconds(run: Callable[[], object]) -> float:
 
 def time_surebox(a: np.ndarray, b: np.ndarray) -> tuple[float, float]:
     """The seconds taken, and the largest relative width."""
-    command = ["cargo", "run", "--quiet", "--release", "-p", "surebox-benches", "--bin", "time_solve"]
+    command = [
+        "cargo",
+        "run",
+        "--quiet",
+        "--release",
+        "-p",
+        "surebox-benches",
+        "--bin",
+        "time_solve",
+    ]
     data = np.hstack([a, b]).astype("<f8").tobytes(order="F")
-    result = subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True, cwd=Path(__file__).parent)
+    result = subprocess.run(
+        command, input=data, stdout=subprocess.PIPE, check=True, cwd=Path(__file__).parent
+    )
     seconds, width = map(float, result.stdout.split())
     return seconds, width
 

@@ -105,7 +105,7 @@ def test_files_give_the_command_lines_errors_and_warnings(tmp_path):
     with pytest.raises(sb.Error, match="car.mbx:1:32: unknown name `sped`; did you mean `speed`"):
         sb.Model.load(path)
     with pytest.warns(UserWarning, match="<text>:1:"):
-        sb.Model.parse("variables x, y in [0, 1];")
+        sb.Model.parse("variables x, y in [0, 1];", language="minibex")
 
 
 @pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
