@@ -1,7 +1,11 @@
 //! Benchmarks, problem generators and the comparison with other solvers.
 
+pub mod compare;
 pub mod linear;
+pub mod logic;
 pub mod network;
+pub mod problems;
+pub mod replay;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -16,3 +20,8 @@ pub fn best_seconds<T>(patience: Duration, mut run: impl FnMut() -> T) -> f64 {
     }
     best
 }
+
+/// Runs the examples of the manual's page on extending as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/extending.md")]
+struct Extending;

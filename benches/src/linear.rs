@@ -6,7 +6,7 @@ use surebox_narrow::Expr;
 use surebox_narrow::store::Store;
 
 /// The bounds that Chiu and Lee give each variable in their Table 1.
-const BOUND: f64 = 10_000.0;
+pub(crate) const BOUND: f64 = 10_000.0;
 
 /// A square system with random integer coefficients, whose solution is well within the bounds.
 pub fn dense_chain(rank: usize) -> Vec<Equation> {

@@ -10,6 +10,7 @@ mod proof;
 mod pruner;
 mod relax;
 pub mod store;
+mod sweeper;
 mod system;
 mod tape;
 
@@ -29,5 +30,6 @@ pub mod internal {
     pub use crate::network::cut;
     pub use crate::proof::{Feasible, Isolation, Prover, Tolerance, Truth};
     pub use crate::pruner::{Pruner, Setup};
+    pub use crate::sweeper::Sweeper;
     pub use crate::system::System;
 }

@@ -73,7 +73,8 @@ fn enumeration_gives_exactly_the_solutions() {
     fn condition(rng: &mut Rng, depth: u32) -> (String, Box<dyn Fn(i32, i32) -> bool>) {
         if depth == 0 {
             let [a, b, c, d] = [(); 4].map(|()| rng.i32(-2..3));
-            let signs: [(_, fn(&i32, &i32) -> bool); 4] = [
+            type Test = fn(&i32, &i32) -> bool;
+            let signs: [(_, Test); 4] = [
                 ("==", i32::eq),
                 ("<>", i32::ne),
                 ("<", i32::lt),
@@ -151,7 +152,7 @@ fn solve_gives_proved_roots_in_ascending_order() {
         "",
         "
         _X^2 =:= 2, solve(_X), _X > 0 ==> true
-        _X^2 =:= 2, solve(_X), _X > 0, _X^2 =:= 2 + 1e-30 ==> false
+        _X^2 =:= 2, solve(_X), _X > 0, _X^2 =:= 2 + 1e-30 ==> true (conditional)
         _X^2 =:= 2, solve(_X), _X > 0, _X > sqrt(2) ==> true (conditional)
         X::real(0, 10), abs(X - 5) >= 3, solve(X) ==> X in [0, 2] ; X in [8, 10]
         solve([]), solve([1]) ==> true

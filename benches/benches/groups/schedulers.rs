@@ -4,8 +4,7 @@ use criterion::{BatchSize, BenchmarkId, Criterion, Throughput};
 use surebox_benches::network::sparse_network;
 use surebox_propagate::{Stop, scheduler};
 
-fn main() {
-    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
+pub fn run(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("schedulers");
     for size in [1_000, 10_000] {
         let (network, domains) = sparse_network(size);
@@ -14,10 +13,10 @@ fn main() {
             let engine = network.clone().with_scheduler(scheduler);
             let outcome = engine.clone().run(&mut domains.clone());
             assert_eq!(outcome.stop, Stop::Fixpoint);
-            println!("{name} on {size} constraints: {} calls", outcome.calls);
             group.throughput(Throughput::Elements(outcome.calls));
+            let label = format!("{size} constraints, {} calls", outcome.calls);
             // A fresh engine each time, so that no scheduler learns from an earlier run.
-            group.bench_function(BenchmarkId::new(*name, size), |bencher| {
+            group.bench_function(BenchmarkId::new(*name, label), |bencher| {
                 bencher.iter_batched_ref(
                     || (engine.clone(), domains.clone()),
                     |(engine, domains)| engine.run(domains),
@@ -26,6 +25,4 @@ fn main() {
             });
         }
     }
-    group.finish();
-    criterion.final_summary();
 }

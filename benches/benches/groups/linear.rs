@@ -9,7 +9,7 @@ use surebox_linear_gs::{Incremental, Recomputing, System, Verdict};
 fn one_shot(criterion: &mut Criterion) {
     let dense = [100, 300, 1_000].map(|size| ("dense", dense_chain(size)));
     let sparse = [10_000, 100_000].map(|size| ("tridiagonal", tridiagonal(size)));
-    let mut group = criterion.benchmark_group("one-shot");
+    let mut group = criterion.benchmark_group("linear/one-shot");
     for (name, equations) in dense.into_iter().chain(sparse) {
         let system = System::new(equations.len(), equations).expect("the system is well formed");
         group.bench_function(BenchmarkId::new(name, system.unknowns()), |bencher| {
@@ -20,7 +20,7 @@ fn one_shot(criterion: &mut Criterion) {
 
 fn stepwise(criterion: &mut Criterion) {
     let chain = dense_chain(100);
-    let mut group = criterion.benchmark_group("rank-100");
+    let mut group = criterion.benchmark_group("linear/rank-100");
     group.bench_function("incremental", |b| {
         b.iter(|| solve_stepwise(Incremental::new(), &chain, false))
     });
@@ -31,7 +31,7 @@ fn stepwise(criterion: &mut Criterion) {
 }
 
 fn recurrence(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("loan");
+    let mut group = criterion.benchmark_group("linear/loan");
     for months in [360, 3_600] {
         group.bench_function(BenchmarkId::from_parameter(months), |b| {
             b.iter(|| loan_payment(months))
@@ -39,10 +39,8 @@ fn recurrence(criterion: &mut Criterion) {
     }
 }
 
-fn main() {
-    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
-    one_shot(&mut criterion);
-    stepwise(&mut criterion);
-    recurrence(&mut criterion);
-    criterion.final_summary();
+pub fn run(criterion: &mut Criterion) {
+    one_shot(criterion);
+    stepwise(criterion);
+    recurrence(criterion);
 }

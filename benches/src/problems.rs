@@ -1,0 +1,149 @@
+//! Families of square systems at any size, written from their published formulas.
+
+use std::fmt;
+
+use clap::ValueEnum;
+use surebox_formats::read_model;
+use surebox_narrow::Model;
+
+/// A family of `n` equations in `n` unknowns. MGH is the collection of Moré, Garbow and Hillstrom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Family {
+    /// u'' + exp(u) = 0 by central differences; two solutions
+    Bratu,
+    /// Brown's almost-linear function (MGH 27); two solutions if n is even, and three if odd
+    Brown,
+    /// Broyden's banded function (MGH 31); one solution
+    BroydenBanded,
+    /// Broyden's tridiagonal function (MGH 30); two solutions
+    BroydenTridiagonal,
+    /// The discrete boundary value function (MGH 28); one solution
+    DiscreteBoundary,
+    /// The discrete integral equation (MGH 29); one solution
+    DiscreteIntegral,
+    /// Morgan's economics problem
+    Eco,
+    /// Katsura's problem of magnetism
+    Katsura,
+    /// The trigonometric function (MGH 26)
+    Trigonometric,
+    /// Troesch's problem, u'' = 10 sinh(10 u), by central differences; one solution
+    Troesch,
+    /// Yamamura's circuit of tunnel diodes
+    Yamamura,
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}
+
+/// The bracketed sum, which is 0 if there is no term.
+fn sum(terms: impl Iterator<Item = String>) -> String {
+    let terms: Vec<_> = terms.collect();
+    if terms.is_empty() {
+        "0".into()
+    } else {
+        format!("({})", terms.join(" + "))
+    }
+}
+
+impl Family {
+    /// The system as a Minibex file. `n` is at least 1.
+    pub fn minibex(self, n: usize) -> String {
+        let equations: String = (1..=n)
+            .map(|i| format!("  {};\n", self.equation(i, n)))
+            .collect();
+        format!(
+            "// {self}, with {n} unknowns\nVariables\n  x[{n}] in {};\nConstraints\n{equations}end\n",
+            self.domain()
+        )
+    }
+
+    /// The system as a model. It panics if `n` is 0, or beyond the reader's limits.
+    pub fn model(self, n: usize) -> Model {
+        let loaded = read_model(&format!("{self}.mbx"), self.minibex(n).as_bytes(), None);
+        loaded.unwrap_or_else(|error| panic!("{error}")).model
+    }
+
+    fn domain(self) -> &'static str {
+        match self {
+            Self::Bratu => "[-1e8, 20]",
+            Self::Brown | Self::Yamamura => "[-1e8, 1e8]",
+            Self::Katsura => "[-1, 1]",
+            Self::Trigonometric => "[-3, 3]",
+            Self::Troesch => "[-10, 10]",
+            _ => "[-100, 100]",
+        }
+    }
+
+    /// Equation `i` of `n`, counted from 1.
+    fn equation(self, i: usize, n: usize) -> String {
+        // The boundary values are 0, and the mesh has `m` steps.
+        let x = |j: usize| {
+            if (1..=n).contains(&j) {
+                format!("x({j})")
+            } else {
+                "0".into()
+            }
+        };
+        let (before, own, after, m) = (x(i - 1), x(i), x(i + 1), n + 1);
+        let total = |last: usize| sum((1..=last).map(x));
+        let cube = |j: usize| format!("({} + {j}/{m} + 1)^3", x(j));
+        match self {
+            Self::Bratu => format!("{before} - 2*{own} + {after} + exp({own})/{m}^2 = 0"),
+            Self::Brown if i < n => format!("{own} + {} = {m}", total(n)),
+            Self::Brown => format!("{} = 1", (1..=n).map(x).collect::<Vec<_>>().join("*")),
+            Self::BroydenBanded => {
+                let band = (i.saturating_sub(5).max(1)..=n.min(i + 1)).filter(|&j| j != i);
+                format!(
+                    "{own}*(2 + 5*{own}^2) + 1 - {} = 0",
+                    sum(band.map(|j| format!("{0}*(1 + {0})", x(j))))
+                )
+            }
+            Self::BroydenTridiagonal => {
+                format!("(3 - 2*{own})*{own} - {before} - 2*{after} + 1 = 0")
+            }
+            Self::DiscreteBoundary => {
+                format!("2*{own} - {before} - {after} + {}/(2*{m}^2) = 0", cube(i))
+            }
+            Self::DiscreteIntegral => {
+                let left = sum((1..=i).map(|j| format!("{j}/{m}*{}", cube(j))));
+                let right = sum((i + 1..=n).map(|j| format!("{}/{m}*{}", m - j, cube(j))));
+                format!(
+                    "{own} + ({}/{m}*{left} + {i}/{m}*{right})/(2*{m}) = 0",
+                    m - i
+                )
+            }
+            Self::Eco if i < n => {
+                let products = sum((1..n - i).map(|j| format!("{}*{}", x(j), x(j + i))));
+                format!("({own} + {products})*{} = {i}", x(n))
+            }
+            Self::Eco => format!("{} + 1 = 0", total(n - 1)),
+            // The unknowns are u(0) to u(n - 1), and u(-k) is u(k).
+            Self::Katsura if i < n => {
+                let (last, shift) = (n as isize - 1, i as isize - 1);
+                let u = |k: isize| x(k.unsigned_abs() + 1);
+                let product = |k: isize| match k.abs() == (shift - k).abs() {
+                    true => format!("{}^2", u(k)),
+                    false => format!("{}*{}", u(k), u(shift - k)),
+                };
+                format!("{} = {own}", sum((shift - last..=last).map(product)))
+            }
+            Self::Katsura => format!("{} + 2*{} = 1", x(1), sum((2..=n).map(x))),
+            Self::Trigonometric => {
+                let cosines = sum((1..=n).map(|j| format!("cos({})", x(j))));
+                format!("{n} - {cosines} + {i}*(1 - cos({own})) - sin({own}) = 0")
+            }
+            Self::Troesch => {
+                let after = if i == n { "1" } else { &after };
+                format!("2*{own} + 10*sinh(10*{own})/{m}^2 - {before} - {after} = 0")
+            }
+            Self::Yamamura => format!(
+                "2.5*{own}^3 - 10.5*{own}^2 + 11.8*{own} + {} = {i}",
+                total(n)
+            ),
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! The search, through its public API.
+
+mod generic;
+mod panics;
