@@ -16,8 +16,13 @@ pub fn run(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("sweeps");
     group.throughput(Throughput::Elements(Pack::WIDTH as u64));
     for (family, size, first, others) in cases {
-        let system =
-            System::new(&family.model(size), false, &[]).expect("the model is well formed");
+        let system = System::new(
+            &family.model(size),
+            false,
+            &[surebox_narrow::Technique::Presolve],
+            &|| false,
+        )
+        .expect("the model is well formed");
         let mut domains = vec![Interval::new(others[0], others[1]); size];
         domains[0] = Interval::new(first[0], first[1]);
         let reference = Sweeper::new(&system, None)
