@@ -12,7 +12,7 @@ use surebox_propagate::{Inconsistent, Scheduler};
 
 pub use shave::cut;
 
-use crate::tape::{Cell, Precision, Tape};
+use crate::tape::{Cell, Instruction, Precision, Tape};
 
 /// A slot that keeps more than this share of its width wakes no rule.
 const KEPT: f64 = 0.9;
@@ -223,15 +223,28 @@ impl Network {
         self.sweeps.cells[cell as usize].get(0)
     }
 
-    /// Whether a variable ranges over huge values, and some cell is at the end of the doubles.
+    /// Whether some cell is at the end of the doubles, and either a variable ranges over huge
+    /// values or a sum takes one such cell from another.
     pub(crate) fn has_overflowed(&self) -> bool {
+        const END: f64 = 1e300;
+        let tape = &self.program.tape;
         let is_huge = |x: &Interval| x.mig() > 1e100 && x.width() > 1e-3 * x.mig();
-        self.variables().iter().any(is_huge)
-            && self
-                .sweeps
-                .cells
-                .iter()
-                .any(|cell| cell.get(0).mig() > 1e300)
+        let cancels = |sum: &Instruction| {
+            let terms = || {
+                tape.sum(sum)
+                    .1
+                    .iter()
+                    .map(|term| term.factor.value() * self.range(term.cell))
+            };
+            terms().any(|x| x.lo() > END) && terms().any(|x| x.hi() < -END)
+        };
+        self.sweeps.cells.iter().any(|cell| cell.get(0).mig() > END)
+            && (self.variables().iter().any(is_huge)
+                || tape
+                    .instructions
+                    .iter()
+                    .filter(|x| x.function.is_none())
+                    .any(cancels))
     }
 
     /// Narrows a slot, and makes its rules due if the change is large.
