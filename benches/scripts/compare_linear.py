@@ -64,7 +64,8 @@ def row(size: int) -> str:
         left, right = flint.arb_mat(a.tolist()), flint.arb_mat(b.tolist())
         seconds = best_seconds(lambda: left.solve(right))
         arb = f"{1e3 * seconds:.1f} | {seconds / ours:.0f}"
-    return f"| {size} | {1e3 * ours:.2f} | {width:.1e} | {1e3 * plain:.2f} | {ours / plain:.1f} | {arb} |"
+    against_numpy = f"{1e3 * plain:.2f} | {ours / plain:.1f}"
+    return f"| {size} | {1e3 * ours:.2f} | {width:.1e} | {against_numpy} | {arb} |"
 
 
 def main() -> None:
