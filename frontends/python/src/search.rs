@@ -43,7 +43,7 @@ pub struct Settings {
 
 /// A time too long for a `Duration` is as good as a century.
 pub fn duration(seconds: f64) -> Duration {
-    Duration::from_secs_f64(seconds.max(0.0).min(3e9))
+    Duration::try_from_secs_f64(seconds.min(3e9)).unwrap_or_default()
 }
 
 fn named<T>(
