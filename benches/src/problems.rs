@@ -4,7 +4,7 @@ use std::fmt;
 
 use clap::ValueEnum;
 use surebox_formats::read_model;
-use surebox_narrow::Model;
+use surebox_search::{Interval, Limits, Model, Solver};
 
 /// A family of `n` equations in `n` unknowns. MGH is the collection of Moré, Garbow and Hillstrom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -65,6 +65,21 @@ impl Family {
     pub fn model(self, n: usize) -> Model {
         let loaded = read_model(&format!("{self}.mbx"), self.minibex(n).as_bytes(), None);
         loaded.unwrap_or_else(|error| panic!("{error}")).model
+    }
+
+    /// A box of this radius about the first solution found. It panics if there is none.
+    pub fn box_about_root(self, n: usize, radius: f64) -> Vec<Interval> {
+        let model = self.model(n);
+        let report = Solver::new(&model)
+            .threads(1)
+            .limits(Limits::default().solutions(1))
+            .solve();
+        let report = report.expect("the model is well formed");
+        report.regions()[0]
+            .bounds()
+            .iter()
+            .map(|&x| x + Interval::new(-radius, radius))
+            .collect()
     }
 
     fn domain(self) -> &'static str {

@@ -4,7 +4,6 @@ use criterion::{BatchSize, BenchmarkId, Criterion};
 use surebox_benches::problems::Family;
 use surebox_narrow::{Interval, Method, Narrower};
 use surebox_propagate::{Context, Trail};
-use surebox_search::{Limits, Solver};
 
 const RADIUS: f64 = 1e-5;
 
@@ -34,20 +33,6 @@ pub fn run(criterion: &mut Criterion) {
 }
 
 fn prepare(family: Family, size: usize) -> (Narrower, Vec<Interval>) {
-    let model = family.model(size);
-    let report = Solver::new(&model)
-        .threads(1)
-        .limits(Limits::default().solutions(1))
-        .solve();
-    let root = report.expect("the model is well formed").regions()[0]
-        .bounds()
-        .clone();
-    let start = root
-        .iter()
-        .map(|&x| x + Interval::new(-RADIUS, RADIUS))
-        .collect();
-    (
-        Narrower::new(Method::Newton, model.constraints().to_vec()),
-        start,
-    )
+    let newton = Narrower::new(Method::Newton, family.model(size).constraints().to_vec());
+    (newton, family.box_about_root(size, RADIUS))
 }

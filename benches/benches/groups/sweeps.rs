@@ -7,15 +7,14 @@ use surebox_narrow::Interval;
 use surebox_narrow::internal::{Sweeper, System};
 
 pub fn run(criterion: &mut Criterion) {
-    // Boxes that a sweep narrows, but with no slice that it refutes: so both do the same work.
     let cases = [
-        (Family::BroydenBanded, 30, [-0.7, 0.0], [-3.0, 3.0]),
-        (Family::Katsura, 10, [0.1, 0.9], [-1.0, 1.0]),
-        (Family::Bratu, 30, [0.0, 1.0], [-8.0, 8.0]),
+        (Family::BroydenBanded, 30),
+        (Family::Katsura, 8),
+        (Family::Bratu, 30),
     ];
     let mut group = criterion.benchmark_group("sweeps");
     group.throughput(Throughput::Elements(Pack::WIDTH as u64));
-    for (family, size, first, others) in cases {
+    for (family, size) in cases {
         let system = System::new(
             &family.model(size),
             false,
@@ -23,8 +22,11 @@ pub fn run(criterion: &mut Criterion) {
             &|| false,
         )
         .expect("the model is well formed");
-        let mut domains = vec![Interval::new(others[0], others[1]); size];
-        domains[0] = Interval::new(first[0], first[1]);
+        // The first variable is narrow and the last is wide, so that a sweep narrows the box but
+        // refutes no slice: the lanes and the scalars then do the same work.
+        let mut domains = family.box_about_root(size, 1e-2);
+        domains[0] = Interval::new(-1e-5, 1e-5) + domains[0].mid();
+        domains[size - 1] = domains[size - 1] + Interval::new(-1.0, 1.0);
         let reference = Sweeper::new(&system, None)
             .sweep(&mut domains)
             .expect("no slice is refuted");

@@ -71,7 +71,7 @@ impl Machine {
     }
 
     /// The term, or the leaves of a nest of lists.
-    pub(super) fn leaves(&mut self, term: Cell) -> Result<Vec<Cell>, Raise> {
+    pub(super) fn variables_in(&mut self, term: Cell) -> Result<Vec<Cell>, Raise> {
         let (mut leaves, mut pending) = (Vec::new(), vec![term]);
         let mut room = self.spare_bytes() / size_of::<Cell>();
         while let Some(term) = pending.pop() {
@@ -88,10 +88,10 @@ impl Machine {
         Ok(leaves)
     }
 
-    /// `'$leaves'(Nest, List)`.
+    /// `""""(Nest, List)`.
     pub fn flatten_variables(&mut self) -> Outcome {
         let [nest, list] = self.arguments();
-        let leaves = self.leaves(nest)?;
+        let leaves = self.variables_in(nest)?;
         let leaves = self.heap.list(&leaves);
         Ok(self.unify(list, leaves))
     }
@@ -111,7 +111,7 @@ impl Machine {
             }
             _ => return Err(self.type_error("real_or_integer_or_boolean", kind)),
         };
-        for variable in self.leaves(variables)? {
+        for variable in self.variables_in(variables)? {
             self.reserve(0)?;
             if !self.declare_one(variable, is_integer, ends)? {
                 return Ok(false);
@@ -191,8 +191,8 @@ impl Machine {
         let mut evaluator = Evaluator::new(self, true);
         let operand = evaluator.evaluate(term)?;
         let exact = match &operand {
-            Operand::Number(Number::Near(_)) | Operand::Real(..) | Operand::Truth(_) => None,
-            Operand::Number(number) => Some(number.clone()),
+            Operand::Number(number) if !matches!(number, Number::Near(_)) => Some(number.clone()),
+            _ => None,
         };
         let (expr, _) = evaluator.expression(operand);
         let range = evaluator.finish().then(|| expr.range(self.store.domains()));

@@ -20,6 +20,8 @@ pub enum Operand {
     Number(Number),
     /// An expression that has variables or may be undefined, and whether it is always an integer.
     Real(Expr, bool),
+    /// The same as the terms of a sum, which may yet grow.
+    Sum(Vec<Expr>, bool),
     Truth(Box<Truth>),
 }
 
@@ -112,7 +114,7 @@ impl<'m> Evaluator<'m> {
             None if self.is_constraint || term.tag() == Tag::Unknown => {
                 let variable = self.machine.interval_variable(term);
                 Ok(Operand::Real(
-                    Expr::variable(variable),
+                    self.machine.leaves.variable(variable),
                     self.machine.store.is_integer(variable),
                 ))
             }
@@ -137,7 +139,15 @@ impl<'m> Evaluator<'m> {
                     .error("representation_error", "nested_conditions", None));
             }
             Operand::Truth(_) => {}
-            _ if self.steps > STRETCH => _ = self.known.insert(term, result.clone()),
+            _ if self.steps > STRETCH => {
+                let result = match result {
+                    Operand::Sum(terms, is_integer) => {
+                        Operand::Real(terms.into_iter().sum(), is_integer)
+                    }
+                    other => other,
+                };
+                return Ok(self.known.entry(term).or_insert(result).clone());
+            }
             _ => {}
         }
         Ok(result)
@@ -151,7 +161,8 @@ impl<'m> Evaluator<'m> {
     /// The operand as an expression, and whether that is always an integer.
     pub fn expression(&mut self, operand: Operand) -> (Expr, bool) {
         match operand {
-            Operand::Number(number) => (number.to_expr(), number.is_integer()),
+            Operand::Number(number) => (self.machine.leaves.number(&number), number.is_integer()),
+            Operand::Sum(terms, is_integer) => (terms.into_iter().sum(), is_integer),
             Operand::Real(expr, is_integer) => (expr, is_integer),
             Operand::Truth(truth) => {
                 let flag = Expr::variable(self.machine.store_mut().variable());
@@ -269,6 +280,19 @@ impl<'m> Evaluator<'m> {
         Truth::compare(comparison, &a, &b, is_whole && is_also_whole)
     }
 
+    fn extend_sum(&mut self, sum: Operand, term: Operand, is_negated: bool) -> Operand {
+        let (mut terms, is_whole) = match sum {
+            Operand::Sum(terms, is_whole) => (terms, is_whole),
+            first => {
+                let (first, is_whole) = self.expression(first);
+                (vec![first], is_whole)
+            }
+        };
+        let (term, is_also_whole) = self.expression(term);
+        terms.push(if is_negated { -term } else { term });
+        Operand::Sum(terms, is_whole && is_also_whole)
+    }
+
     fn arithmetic(&mut self, name: Atom, a: Operand, b: Operand) -> Option<Operand> {
         let numbers = if let (Operand::Number(a), Operand::Number(b)) = (&a, &b) {
             Some((a, b))
@@ -282,6 +306,9 @@ impl<'m> Evaluator<'m> {
             numbers.is_some(),
             matches!(b, Operand::Number(Number::Int(0..))),
         );
+        if !is_ground && matches!(name, PLUS | MINUS) {
+            return Some(self.extend_sum(a, b, name == MINUS));
+        }
         let ((a, is_whole), (b, is_also_whole)) = (self.expression(a), self.expression(b));
         let (expr, keeps_integers) = match name {
             PLUS => (a + b, true),

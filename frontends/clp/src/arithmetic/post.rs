@@ -89,10 +89,14 @@ impl Machine {
     pub(super) fn is_of(&mut self, target: Cell, source: Cell) -> Outcome {
         let mut evaluator = Evaluator::new(self, false);
         match evaluator.evaluate(source)? {
-            Operand::Real(expr, _) if expr.as_constant().is_some_and(|value| value.is_empty()) => {
-                Err(self.error("evaluation_error", "undefined", None))
+            value @ Operand::Number(_) => evaluator.assign(target, value),
+            value => {
+                let (expr, is_integer) = evaluator.expression(value);
+                if expr.as_constant().is_some_and(|value| value.is_empty()) {
+                    return Err(self.error("evaluation_error", "undefined", None));
+                }
+                evaluator.assign(target, Operand::Real(expr, is_integer))
             }
-            value => evaluator.assign(target, value),
         }
     }
 

@@ -1,7 +1,7 @@
 //! What needs a search of the store's model: `solve/1`, optima, and the proof of an answer.
 
 use surebox_narrow::{Expr, Interval, Model, Sense};
-use surebox_search::{Limits, Report, Solver, Stop};
+use surebox_search::{Limits, Report, Solver, Stop, Technique};
 
 use super::evaluate::Evaluator;
 use super::pieces::pieces;
@@ -10,9 +10,13 @@ use crate::Error;
 use crate::machine::{Machine, Outcome, Raise};
 use crate::term::Cell;
 
-/// An answer is given up as conditional after this many nodes, or with more open variables.
+/// An answer is given up as conditional after this many nodes, fewer on a large model, or at once
+/// if it has more open variables.
 const PROOF_NODES: u64 = 200;
 const PROOF_VARIABLES: usize = 500;
+
+/// A larger model is as a rule an unrolled recurrence, on which linear programs cost much and gain little.
+const RELAXED_VARIABLES: usize = 100;
 
 const RELATIVE_GAP: f64 = 1e-6;
 const ABSOLUTE_GAP: f64 = 1e-9;
@@ -25,9 +29,13 @@ impl Machine {
     }
 
     fn solver<'a>(&self, model: &'a Model) -> Solver<'a> {
-        Solver::new(model)
+        let solver = Solver::new(model)
             .threads(self.settings.threads)
-            .limits(self.limits())
+            .limits(self.limits());
+        if model.variables().len() > RELAXED_VARIABLES && model.objective().is_none() {
+            return solver.without(Technique::Relaxation);
+        }
+        solver
     }
 
     fn completed(&self, report: Result<Report, surebox_search::Error>) -> Result<Report, Raise> {
@@ -59,11 +67,14 @@ impl Machine {
 
     fn prove_by_search(&self) -> Result<Option<bool>, Error> {
         let mut model = self.store.remainder();
-        if !(1..=PROOF_VARIABLES).contains(&model.variables().len()) {
+        let size = model.variables().len();
+        if !(1..=PROOF_VARIABLES).contains(&size) {
             return Ok(Some(model.constraints().is_empty()));
         }
-        let limits = self.limits().nodes(PROOF_NODES).solutions(1);
-        let report = Solver::new(&model)
+        let nodes = (PROOF_NODES * 1000 / (size * size) as u64).clamp(1, PROOF_NODES);
+        let limits = self.limits().nodes(nodes).solutions(1);
+        let report = self
+            .solver(&model)
             .threads(1)
             .limits(limits.clone())
             .solve()?;
@@ -75,6 +86,9 @@ impl Machine {
         };
         if report.regions().is_empty() || is_proved(&report) || report.stop() == Stop::Complete {
             return Ok((!report.regions().is_empty()).then(|| is_proved(&report)));
+        }
+        if size > RELAXED_VARIABLES {
+            return Ok(Some(false));
         }
         // In a set with dimension, the local search of an optimisation is what finds a point.
         model.minimize(0);
@@ -95,7 +109,7 @@ impl Machine {
     pub fn solve(&mut self) -> Outcome {
         let [variables, target] = self.arguments();
         let mut roots = Vec::new();
-        for leaf in self.leaves(variables)? {
+        for leaf in self.variables_in(variables)? {
             let leaf = self.heap.deref(leaf);
             roots.extend(leaf.is_variable().then(|| self.interval_variable(leaf)));
         }

@@ -16,6 +16,7 @@ use surebox_narrow::store::{Mark, Store};
 pub use exception::{Outcome, Raise};
 use saved::Saved;
 
+use crate::arithmetic::Leaves;
 use crate::code::{ANSWER, Database};
 use crate::term::{Atom, Atoms, Cell, Heap, Tag};
 use crate::{Error, Settings};
@@ -84,6 +85,7 @@ pub struct Machine {
     pub heap: Heap,
     pub store: Store,
     pub ledger: Ledger,
+    pub leaves: Leaves,
     pub bags: Vec<Bag>,
     /// What was written, unless the settings name another place.
     pub output: String,
@@ -126,6 +128,7 @@ impl Machine {
             heap,
             store,
             ledger: Ledger::default(),
+            leaves: Leaves::default(),
             bags: Vec::new(),
             output: String::new(),
             column: 0,
