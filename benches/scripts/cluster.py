@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 
 import surebox
 
-# Waves that seldom all peak together: a long search with few solutions.
+# Regular roots all over the domain, whose size sets the length of the search.
 WAVES = """
 variables x[4] in [-{size}, {size}];
 constraints
