@@ -103,6 +103,25 @@ fn judge(result: &Value, expect: &Value, name: &str) {
     }
 }
 
+fn judge_answers(result: &Value, expect: &Value, name: &str) {
+    let [found, wanted] = [result, expect].map(|side| side["answers"].as_array().unwrap());
+    assert_eq!(found.len(), wanted.len(), "{name}: answers");
+    let width = |x: Interval| x.width() / x.mag().max(1.0);
+    for (answer, ranges) in found.iter().zip(wanted) {
+        for (variable, ends) in ranges.as_object().unwrap() {
+            let (range, truth) = (
+                interval(&answer["bindings"][variable]),
+                exact(&ends[0]).hull(exact(&ends[1])),
+            );
+            let is_tight = width(range) <= width(truth) + expect["excess"].as_f64().unwrap();
+            assert!(
+                truth.is_subset(range) && is_tight,
+                "{name}: {variable} in {range}"
+            );
+        }
+    }
+}
+
 /// Runs a case and judges its result, which `verify` must then accept.
 fn check(folder: &Path, case: &Value) {
     let arguments: Vec<_> = case["args"]
@@ -125,6 +144,9 @@ fn check(folder: &Path, case: &Value) {
         "",
     );
     assert_eq!(run.json()["status"], "complete");
+    if arguments[0] == "run" {
+        return judge_answers(&run.json(), &case["expect"], &name);
+    }
     judge(&run.json(), &case["expect"], &name);
     if arguments[0] != "linear" {
         run_there(&["verify", arguments[1], "-"], &run.stdout);
@@ -145,6 +167,11 @@ fn solve() {
 #[test]
 fn optimize() {
     check_all(&ours(), "optimize.jsonl");
+}
+
+#[test]
+fn run() {
+    check_all(&ours(), "clp.jsonl");
 }
 
 #[test]

@@ -6,6 +6,7 @@ use surebox_linear_gs::Equation;
 
 use super::scalar::Scalar;
 use crate::expr::Fraction;
+use crate::{Expr, Op};
 
 /// Identifies a form whose numbers are all exact.
 pub(super) type Key = (Vec<(usize, Fraction)>, Fraction);
@@ -27,6 +28,47 @@ impl Form {
         });
         terms.retain(|term| !term.1.is_zero());
         Self { terms, constant }
+    }
+
+    /// The form of `a - b`, if each side is a term or a flat sum of terms, and each term a number, a
+    /// variable or a number times a variable. Most linear constraints are, and need no [`Graph`].
+    pub fn of_flat(difference: &Expr) -> Option<Self> {
+        let (Op::Sum, sides @ [_, _]) = (difference.op(), difference.operands()) else {
+            return None;
+        };
+        let (mut terms, mut constant) = (Vec::new(), Scalar::integer(0));
+        for (side, is_side_negated) in sides.iter().map(unsigned) {
+            let parts = if *side.op() == Op::Sum {
+                side.operands()
+            } else {
+                std::slice::from_ref(side)
+            };
+            terms.reserve(parts.len());
+            for (part, is_negated) in parts.iter().map(unsigned) {
+                let signed = |x: Scalar| {
+                    if is_negated == is_side_negated {
+                        x
+                    } else {
+                        x.neg()
+                    }
+                };
+                let exact = |expr: &Expr| match expr.op() {
+                    Op::Constant(number) => number.fraction().map(|x| signed(Scalar::Exact(x))),
+                    _ => None,
+                };
+                match (part.op(), part.operands()) {
+                    (&Op::Variable(variable), _) => {
+                        terms.push((variable, signed(Scalar::integer(1))))
+                    }
+                    (Op::Mul, [factor, other]) => match other.op() {
+                        &Op::Variable(variable) => terms.push((variable, exact(factor)?)),
+                        _ => return None,
+                    },
+                    _ => constant = constant.add(exact(part)?),
+                }
+            }
+        }
+        Some(Self::new(terms, constant))
     }
 
     /// `variable - value`.
@@ -82,9 +124,20 @@ impl Form {
     }
 }
 
+/// The expression without a leading minus, and whether it had one.
+fn unsigned(expr: &Expr) -> (&Expr, bool) {
+    match (expr.op(), expr.operands()) {
+        (Op::Neg, [operand]) => (operand, true),
+        _ => (expr, false),
+    }
+}
+
 /// The least integer that makes integers of all the numbers, if they and the results are exact.
 fn common_denominator(numbers: impl Iterator<Item = Scalar> + Clone) -> Option<Scalar> {
     let mut common = Scalar::integer(1);
+    if numbers.clone().all(Scalar::is_integer) {
+        return Some(common);
+    }
     for number in numbers.clone() {
         common = common.mul(Scalar::integer(number.mul(common).exact()?.parts().1));
     }

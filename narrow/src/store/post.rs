@@ -243,8 +243,11 @@ impl Store {
         self.add_zero(&form).map(|_| variable)
     }
 
-    /// The expression as a linear form in which one variable stands for all the nonlinear terms.
-    fn linearise(&mut self, expr: &Expr) -> Result<(Form, Class), Inconsistent> {
+    /// The expression as a linear form, with a variable for each nonlinear term.
+    fn collect(&mut self, expr: &Expr) -> Result<Form, Inconsistent> {
+        if let Some(form) = Form::of_flat(expr) {
+            return Ok(form);
+        }
         let mut graph = Graph::default();
         let (root, _) = expr.fold(
             |node, operands: &[Result<Term, Inconsistent>]| match operands {
@@ -257,7 +260,13 @@ impl Store {
                 ),
             },
         )?;
-        let Form { terms, constant } = self.fold_fixed(graph.collect(root));
+        Ok(graph.collect(root))
+    }
+
+    /// The expression as a linear form in which one variable stands for all the nonlinear terms.
+    fn linearise(&mut self, expr: &Expr) -> Result<(Form, Class), Inconsistent> {
+        let form = self.collect(expr)?;
+        let Form { terms, constant } = self.fold_fixed(form);
         let (temporary, mut terms): (Vec<_>, Vec<_>) = terms
             .into_iter()
             .partition(|term| self.facts[term.0].is_auxiliary);

@@ -249,7 +249,7 @@ impl Machine {
         if domain.lo().abs() > EXACT && !domain.is_point() {
             return Err(self.error(
                 "domain_error",
-                "an_integer_variable_with_a_lower_bound",
+                "an_integer_variable_with_a_lower_bound_within_9e15",
                 Some(term),
             ));
         }

@@ -62,7 +62,7 @@ fn the_spelling_of_clpbnr() {
         X::real(0, 9), {(X >= 1) -> (X >= 8)}, X > 2 ==> X in [8, 9]
         X::integer(0, 3), {(X > 0) + (X > 1) + (X > 2) == 2}, enumerate(X) ==> X = 2
         {X or Y}, X = 2 ==> false
-        X::integer, enumerate(X) ==> error: in `enumerate(_(-inf, inf), _1)`: expected an integer variable with a lower bound, found `_(-inf, inf)`
+        X::integer, enumerate(X) ==> error: in `enumerate(_(-inf, inf), _1)`: expected an integer variable with a lower bound within 9e15, found `_(-inf, inf)`
     ",
     );
 }
