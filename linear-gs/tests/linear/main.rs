@@ -3,3 +3,4 @@
 mod exact;
 mod incremental;
 mod one_shot;
+mod step;

@@ -68,6 +68,8 @@ macro_rules! operator {
         operator!(@via_expr $trait $method &Expr, T, T: Into<Expr>);
         operator!(@via_expr $trait $method f64, Expr,);
         operator!(@via_expr $trait $method f64, &Expr,);
+        operator!(@via_expr $trait $method i32, Expr,);
+        operator!(@via_expr $trait $method i32, &Expr,);
     };
     (@via_expr $trait:ident $method:ident $left:ty, $right:ty, $($generics:tt)*) => {
         impl<$($generics)*> $trait<$right> for $left {

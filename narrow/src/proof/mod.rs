@@ -37,7 +37,7 @@ pub struct Prover {
     /// The arithmetic of the steps that need not be the tightest.
     quick: Precision,
     pub(crate) newton: Newton,
-    /// Whether each comparison is taken as true, because Newton's method proved it at a point.
+    /// Whether each comparison is taken as true, because more than evaluation proved it.
     assumed: Vec<bool>,
 }
 
@@ -66,6 +66,44 @@ impl Prover {
     /// As [`truth`](Self::truth), but faster, and less often decided at the last digit.
     pub fn quick_truth(&mut self, domains: &[Interval]) -> Truth {
         self.truth_in(domains, self.quick)
+    }
+
+    /// Whether every point of a box is a solution. An inequality that plain evaluation leaves open
+    /// is tried in the mean value form, which overestimates less on a small box.
+    pub fn is_inner(&mut self, domains: &[Interval]) -> bool {
+        match self.truth(domains) {
+            Truth::Unknown
+                if !self.system.has_equations() && domains.iter().all(|x| x.is_bounded()) => {}
+            truth => return truth == Truth::True,
+        }
+        let (system, mut drifts) = (self.system.clone(), Vec::new());
+        let centre: Vec<Interval> = domains.iter().map(|x| Interval::point(x.mid())).collect();
+        for (number, comparison) in system.comparisons.iter().enumerate() {
+            let is_open = self.holds(&Logic::Holds(number)) == Truth::Unknown;
+
+            if is_open
+                && matches!(comparison.relation, Relation::AtMost | Relation::Below)
+                && self.newton.evaluator.value(number).1 == Regularity::Continuous
+            {
+                let slopes = self.newton.evaluator.gradient(&system.cones()[number]);
+                drifts.push((
+                    number,
+                    slopes.fold(Interval::ZERO, |sum, (v, slope)| {
+                        sum + slope * (domains[v] - centre[v])
+                    }),
+                ));
+            }
+        }
+        self.newton.evaluate(&centre, Precision::Tight);
+        for (number, drift) in drifts {
+            let value = system.comparisons[number]
+                .root
+                .value(self.newton.evaluator.value(number).0 + drift);
+            self.assumed[number] = !value.is_empty() && value.hi() < 0.0;
+        }
+        let is_inner = self.assumed.contains(&true) && self.truth(domains) == Truth::True;
+        self.assumed.fill(false);
+        is_inner
     }
 
     fn truth_in(&mut self, domains: &[Interval], precision: Precision) -> Truth {

@@ -54,6 +54,7 @@ pub struct Pruner {
     /// Whether Newton's method proved that the equations have one root in the box.
     isolated: bool,
     scratch: Vec<Interval>,
+    impacts: Vec<f64>,
     order: Vec<(f64, usize)>,
     trail: Trail<Interval>,
     other_work: u64,
@@ -89,6 +90,7 @@ impl Pruner {
             local_search: Ledger::default(),
             isolated: false,
             scratch: Vec::new(),
+            impacts: Vec::new(),
             order: Vec::new(),
             trail: Trail::new(),
             other_work: 0,
@@ -122,13 +124,37 @@ impl Pruner {
         self.network.has_overflowed()
     }
 
-    /// How much each dimension matters to the constraints.
+    /// How much each dimension matters to the constraints. A contractor beside the tape counts as
+    /// one constraint, whose variables matter by their widths.
     pub fn impacts(&mut self) -> Result<&[f64], Inconsistent> {
         self.network.refresh()?;
         let weight = 1.0 + 0.2 * self.system.program.constrained.len() as f64;
-        Ok(self
-            .network
-            .impacts(self.system.objective.map(|(_, slot, _)| (slot, weight))))
+        let objective = self.system.objective.map(|(_, slot, _)| (slot, weight));
+        self.impacts.clear();
+        self.impacts
+            .extend_from_slice(self.network.impacts(objective));
+        let width = |variable: &usize| self.network.variables()[*variable].width().min(1e100);
+        for variables in self
+            .setup
+            .contractors
+            .contractors()
+            .iter()
+            .map(|x| x.variables())
+        {
+            let total = variables.iter().map(width).sum::<f64>() + f64::MIN_POSITIVE;
+            variables
+                .iter()
+                .for_each(|variable| self.impacts[*variable] += width(variable) / total);
+        }
+        Ok(&self.impacts)
+    }
+
+    /// For each dimension, the first dimension of the independent block that it belongs to.
+    pub fn blocks(&self) -> Vec<usize> {
+        match self.setup.contractors.contractors().is_empty() {
+            true => self.system.blocks(),
+            false => vec![0; self.system.dimension_count()],
+        }
     }
 
     fn is_halted(&self) -> bool {

@@ -23,6 +23,8 @@ const LARGEST_TABLEAU: usize = 1 << 21;
 const REACHED: f64 = 0.04;
 /// A round of linear programs ends after about this many in a row that gain nothing.
 const PATIENCE: usize = 8;
+/// Or after this much work that gains nothing.
+const PATIENT_WORK: u64 = 1_000_000;
 
 /// A dimension of the box: `ball.centre + scale * unknown`, to within `ball.radius`.
 #[derive(Clone, Copy, Debug)]
@@ -219,24 +221,23 @@ impl Relaxer {
         rounds: usize,
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Inconsistent> {
-        let count = self.dimensions.len();
+        let (count, mut last_gain) = (self.dimensions.len(), self.work());
         let (patience, mut idle) = (PATIENCE + count / 16, 0);
         for (side, place) in (0..2 * count).map(|turn| (turn / count, turn % count)) {
             let Dimension {
                 unknown, settled, ..
             } = self.dimensions[place];
-            if idle >= patience || stop() {
+            if idle >= patience || self.work() - last_gain > PATIENT_WORK || stop() {
                 break;
             }
             if !settled[side] {
                 let (lo, hi) = self.simplex.bounds[unknown];
                 self.optimize(network, unknown, [1.0, -1.0][side], rounds, stop)?;
                 let (new_lo, new_hi) = self.simplex.bounds[unknown];
-                idle = if new_hi - new_lo < (1.0 - REACHED) * (hi - lo) {
-                    0
-                } else {
-                    idle + 1
-                };
+                idle += 1;
+                if new_hi - new_lo < (1.0 - REACHED) * (hi - lo) {
+                    (idle, last_gain) = (0, self.work());
+                }
             }
         }
         self.report(network)

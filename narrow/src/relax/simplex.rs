@@ -9,6 +9,8 @@ use super::line::UNDERFLOW;
 
 const FEASIBLE: f64 = 1e-9;
 const SMALLEST_PIVOT: f64 = 1e-9;
+/// Smaller entries of the tableau count as zero. That saves work, and keeps slow subnormals out.
+const NEGLIGIBLE: f64 = 1e-30;
 
 #[derive(Clone, Copy, Debug)]
 enum Place {
@@ -131,14 +133,22 @@ impl Simplex {
         self.line
             .iter_mut()
             .zip(&self.tableau[start..])
-            .for_each(|(new, old)| *new = -old * reciprocal);
+            .for_each(|(new, old)| {
+                *new = if old.abs() > NEGLIGIBLE {
+                    -old * reciprocal
+                } else {
+                    0.0
+                }
+            });
         // With one taken off, adding a multiple of the line also replaces the pivot column.
         self.line[column] = reciprocal - 1.0;
         for line in self.tableau.chunks_exact_mut(self.stride) {
             let factor = line[column];
-            if factor != 0.0 {
+            if factor.abs() > NEGLIGIBLE {
                 add_multiple(line, factor, &self.line);
                 self.work += 1 + self.stride as u64 / 32;
+            } else {
+                line[column] = 0.0;
             }
         }
         self.tableau[start..][..self.stride].copy_from_slice(&self.line);
@@ -171,7 +181,7 @@ impl Simplex {
         self.multipliers.clear();
         for (unknown, place) in self.places.iter().enumerate().skip(symbols) {
             match *place {
-                Place::Column(column) if self.tableau[row * stride + column] != 0.0 => {
+                Place::Column(column) if self.tableau[row * stride + column].abs() > NEGLIGIBLE => {
                     self.multipliers
                         .push((unknown, self.tableau[row * stride + column]));
                 }

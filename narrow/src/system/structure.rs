@@ -49,7 +49,7 @@ impl System {
     }
 
     /// For each dimension, the first dimension that a chain of constraints links it to.
-    pub fn blocks(&self) -> Vec<usize> {
+    pub(crate) fn blocks(&self) -> Vec<usize> {
         fn leader(leaders: &mut [usize], mut slot: usize) -> usize {
             while leaders[slot] != slot {
                 leaders[slot] = leaders[leaders[slot]];

@@ -71,10 +71,14 @@ pub(super) struct Brancher {
 }
 
 impl Brancher {
-    pub(super) fn new(widths: Widths, splitter: Option<Box<dyn Splitter<Interval>>>) -> Self {
+    pub(super) fn new(
+        widths: Widths,
+        pruner: &Pruner,
+        splitter: Option<Box<dyn Splitter<Interval>>>,
+    ) -> Self {
         let splitter = splitter.unwrap_or_else(|| Box::new(splitter::Smear));
         Self {
-            blocks: widths.system.blocks().into(),
+            blocks: pruner.blocks().into(),
             widths,
             scales: Arc::default(),
             splitter,

@@ -212,6 +212,7 @@ impl Solver<'_> {
         let mut saver = Saver::new(self.on_checkpoint.take(), &state);
         let brancher = Brancher::new(
             Widths::new(&system, self.eps.unwrap_or(0.0)),
+            &pruner,
             self.control.splitter.clone(),
         );
         let driver = Driver::new(

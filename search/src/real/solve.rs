@@ -131,7 +131,7 @@ impl Worker<'_, '_> {
     /// Reports the box if every point of it is a solution.
     fn is_inner(&mut self) -> bool {
         let domains = self.pruner.variables().to_vec();
-        let is_inner = self.pruner.prover.truth(&domains) == Truth::True;
+        let is_inner = self.pruner.prover.is_inner(&domains);
         if is_inner {
             self.report(
                 if domains.iter().all(|x| x.is_point()) {
@@ -208,17 +208,24 @@ impl Worker<'_, '_> {
                 self.pruner.start(&rest)?;
             }
         }
-        let size = self.pruner.variables().iter().map(Domain::bits).sum();
-        if node.depth >= parking && !self.brancher.widths.is_leaf(self.pruner.variables()) {
+        let size: f64 = self.pruner.variables().iter().map(Domain::bits).sum();
+        // Narrowing counts as splitting, so that a round leaves undecided boxes of about one volume.
+        let gain = domains.iter().map(Domain::bits).sum::<f64>() - size;
+        let depth = node.depth.saturating_add(if system.has_equations() {
+            0
+        } else {
+            gain.min(4.0) as u32
+        });
+        if depth >= parking && !self.brancher.widths.is_leaf(self.pruner.variables()) {
             let domains = self.pruner.variables().to_vec();
             lock(&self.shared.findings).parked.push(Node {
                 domains,
-                depth: node.depth,
+                depth,
                 priority: size,
             });
         } else if !self
             .brancher
-            .split(&mut self.pruner, (node.depth, size), true, children)?
+            .split(&mut self.pruner, (depth, size), true, children)?
         {
             self.finish(node, true, children)?;
         }
@@ -295,7 +302,11 @@ impl Solver<'_> {
         findings.callback = self.on_solution.take();
         findings.restore(std::mem::take(&mut state.found));
         let eps = self.eps.unwrap_or(DEFAULT_EPS);
-        let brancher = Brancher::new(Widths::new(&system, eps), self.control.splitter.clone());
+        let brancher = Brancher::new(
+            Widths::new(&system, eps),
+            &pruner,
+            self.control.splitter.clone(),
+        );
         let shared = Shared {
             model,
             system,

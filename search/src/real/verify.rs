@@ -60,7 +60,7 @@ impl Verifier {
             _ if self.is_impossible(region) => return Verification::Refuted,
             Kind::Unique => self.prover.is_unique(&region.bounds),
             Kind::Exists => self.prover.confirms_existence(&region.bounds),
-            Kind::Inner => self.prover.truth(&region.bounds) == Truth::True,
+            Kind::Inner => self.prover.is_inner(&region.bounds),
         };
         if confirmed {
             Verification::Confirmed

@@ -1,4 +1,7 @@
 //! The search, through its public API.
 
 mod generic;
+mod optimizing;
 mod panics;
+mod paving;
+mod solving;

@@ -1,0 +1,94 @@
+//! Global optima.
+
+use surebox_search::{Interval, Kind, Limits, Model, Report, Solver, Stop, Verification, Verifier};
+
+use crate::solving::model;
+
+fn optimize(model: &Model) -> Report {
+    Solver::new(model)
+        .threads(1)
+        .limits(Limits::default().nodes(5000))
+        .optimize()
+        .unwrap()
+}
+
+/// Two reactors in series, from the handbook of Floudas and others. The objective is one variable.
+fn reactors() -> Model {
+    let (share, volume) = (Interval::new(0.0, 1.0), Interval::new(1e-5, 16.0));
+    model(
+        [share, share, share, share, volume, volume],
+        |model, [a, b, c, d, first, second]| {
+            model.require((&a * (0.097_559_88 * &first + 1)).equals(1));
+            model.require((&b * (0.096_584_281_2 * &second + 1)).equals(&a));
+            model.require((&c * (0.039_190_8 * &first + 1) + &a).equals(1));
+            model.require((&d * (0.035_271_72 * &second + 1) + b).equals(a + c));
+            model.require((first.sqrt() + second.sqrt()).at_most(4));
+            model.maximize(d);
+        },
+    )
+}
+
+#[test]
+fn a_linear_objective_does_not_draw_every_split_and_its_point_is_proved() {
+    let (model, report) = (reactors(), optimize(&reactors()));
+    let (best, objective) = (&report.regions()[0], report.objective().unwrap());
+    assert_eq!((report.stop(), best.kind()), (Stop::Complete, Kind::Exists));
+    assert!(
+        objective.intersects(Interval::new(0.388_811_3, 0.388_811_5)) && objective.width() < 4e-4,
+        "{objective}"
+    );
+    let mut verifier = Verifier::new(&model).unwrap();
+    assert_eq!(
+        verifier.check_optimum(best, objective, 0.0),
+        Verification::Confirmed
+    );
+    assert_eq!(
+        verifier.check_optimum(best, objective + 0.01, 0.0),
+        Verification::Unconfirmed
+    );
+}
+
+#[test]
+fn a_stopped_run_still_encloses_the_optimum() {
+    for nodes in 1..6 {
+        let report = Solver::new(&reactors())
+            .relative_gap(1e-9)
+            .limits(Limits::default().nodes(nodes))
+            .optimize()
+            .unwrap();
+        assert_eq!(report.stop(), Stop::Nodes);
+        assert!(
+            report
+                .objective()
+                .unwrap()
+                .intersects(Interval::new(0.388_811_3, 0.388_811_5))
+        );
+    }
+}
+
+#[test]
+fn infeasible_and_unbounded_are_told_apart() {
+    let bounded_by = |least: i32| {
+        optimize(&model([Interval::ENTIRE; 2], |model, [x, y]| {
+            model.require(x.sin().at_least(least));
+            model.minimize(x.cos() + y);
+        }))
+    };
+    assert!(bounded_by(2).objective().is_none() && !bounded_by(2).is_unbounded());
+    assert!(bounded_by(0).is_unbounded());
+}
+
+#[test]
+fn a_point_that_cannot_be_proved_counts_only_with_a_tolerance() {
+    // At a double root no existence test succeeds.
+    let tangent = model([Interval::new(1.0, 2.0)], |model, [x]| {
+        model.require((x.powi(2) - 2).powi(2).equals(0));
+        model.minimize(x);
+    });
+    assert_eq!(optimize(&tangent).regions()[0].kind(), Kind::Unknown);
+    let rigorous = Solver::new(&tangent)
+        .equation_tolerance(None)
+        .optimize()
+        .unwrap();
+    assert!(rigorous.regions().is_empty() && rigorous.objective().unwrap().hi() == f64::INFINITY);
+}
