@@ -39,6 +39,8 @@ fn add_multiple(target: &mut [f64], source: &[f64], term: impl Fn(f64) -> f64) {
         .zip(source.as_chunks::<8>().0)
     {
         *target = std::array::from_fn(|lane| target[lane] + term(source[lane]));
+        // Keeps the compiler from vectorising across the chunks, with slow gathers.
+        std::hint::black_box(());
     }
 }
 

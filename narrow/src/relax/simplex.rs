@@ -50,6 +50,8 @@ fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
         .zip(source.as_chunks::<8>().0)
     {
         *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+        // Keeps the compiler from vectorising across the chunks, with slow gathers.
+        std::hint::black_box(());
     }
 }
 
@@ -58,6 +60,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [0.0; 8];
     for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+        std::hint::black_box(());
     }
     let half: [f64; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
     (half[0] + half[2]) + (half[1] + half[3])
