@@ -26,7 +26,7 @@ pub fn run(criterion: &mut Criterion) {
         // refutes no slice: the lanes and the scalars then do the same work.
         let mut domains = family.box_about_root(size, 1e-2);
         domains[0] = Interval::new(-1e-5, 1e-5) + domains[0].mid();
-        domains[size - 1] = domains[size - 1] + Interval::new(-1.0, 1.0);
+        domains[size - 1] += Interval::new(-1.0, 1.0);
         let reference = Sweeper::new(&system, None)
             .sweep(&mut domains)
             .expect("no slice is refuted");

@@ -11,7 +11,7 @@ const SLACK: f64 = 1e-5;
 pub struct Finding {
     /// The boxes that are proved to hold exactly one solution each.
     pub roots: Vec<Vec<Interval>>,
-    /// The number of boxes that are undecided.
+    /// The number of boxes that are undecided, or 1 if an optimisation gave up short of its gap.
     pub undecided: usize,
     /// Every other box. `None` if there are some that were not printed.
     pub others: Option<Vec<Vec<Interval>>>,
@@ -81,6 +81,7 @@ impl Finding {
         if let Some(range) = after("f* in") {
             return Ok(Self {
                 optimum: Some(ibex_interval(range)?),
+                undecided: usize::from(!text.contains("optimization successful")),
                 ..Self::default()
             });
         }

@@ -212,7 +212,7 @@ impl Results {
         };
         lines.push(format!(
             "\nMedian wall-clock seconds of whole processes. × is the speed-up over {baseline}{floor}.\n\
-             – did not finish in {} s, which then stands for its time in a ratio. † left some boxes undecided.\n",
+             – did not finish in {} s, which then stands for its time in a ratio. † left something undecided.\n",
             self.timeout
         ));
         let faults: Vec<_> = self
