@@ -163,7 +163,7 @@ impl Prover {
         for (place, &row) in rows.iter().enumerate() {
             let (comparison, residual) = (self.system.comparisons[row], self.residual(row));
             let (sign, mut sensitivity) = (if comparison.root.negated { -1.0 } else { 1.0 }, 0.0);
-            for (variable, slope) in self.newton.evaluator.gradient(&self.system.cones()[row]) {
+            for (variable, slope) in self.newton.evaluator.gradient(&self.system.cones[row]) {
                 jacobian[(variable, place)] = sign * slope.mid();
                 sensitivity += (slope.mid() * point[variable]).abs();
             }
@@ -205,7 +205,7 @@ impl Prover {
             if failures == 5 || self.newton.evaluator.value(goal).1 != Regularity::Continuous {
                 return;
             }
-            let slopes = self.newton.evaluator.gradient(&self.system.cones()[goal]);
+            let slopes = self.newton.evaluator.gradient(&self.system.cones[goal]);
             let slopes: Vec<_> = slopes
                 .map(|(v, slope)| (v, slope.mid() * walker.scales[v]))
                 .collect();

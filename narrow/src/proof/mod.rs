@@ -85,7 +85,7 @@ impl Prover {
                 && matches!(comparison.relation, Relation::AtMost | Relation::Below)
                 && self.newton.evaluator.value(number).1 == Regularity::Continuous
             {
-                let slopes = self.newton.evaluator.gradient(&system.cones()[number]);
+                let slopes = self.newton.evaluator.gradient(&system.cones[number]);
                 drifts.push((
                     number,
                     slopes.fold(Interval::ZERO, |sum, (v, slope)| {

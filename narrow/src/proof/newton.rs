@@ -62,7 +62,7 @@ impl Newton {
             }
             let mut line = vec![0.0; self.system.variables.len()];
             self.evaluator
-                .gradient(&self.system.cones()[row])
+                .gradient(&self.system.cones[row])
                 .for_each(|(variable, slope)| line[variable] = slope.mid());
             matrix.push(line);
         }
@@ -185,7 +185,7 @@ impl Newton {
             if self.evaluator.value(row).1 != Regularity::Continuous {
                 return false;
             }
-            let cone = &self.system.cones()[row];
+            let cone = &self.system.cones[row];
             let entries = self
                 .evaluator
                 .gradient(cone)

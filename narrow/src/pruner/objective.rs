@@ -99,7 +99,7 @@ impl Pruner {
             let Logic::Holds(number) = item else {
                 return Ok(());
             };
-            system.cones()[*number]
+            system.cones[*number]
                 .variables
                 .iter()
                 .for_each(|&variable| bound[variable as usize] = true);
@@ -109,7 +109,7 @@ impl Pruner {
             .prover
             .newton
             .evaluator
-            .gradient(&system.cones()[goal])
+            .gradient(&system.cones[goal])
             .filter(|(v, _)| !bound[*v])
         {
             let (x, inner) = (domains[variable], system.variables[variable].inner_domain());

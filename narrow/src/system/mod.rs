@@ -5,7 +5,7 @@ mod lowered;
 mod structure;
 mod tails;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
@@ -65,7 +65,8 @@ pub struct System {
     pub(crate) uncertain: bool,
     pub(crate) plain: Arc<Tape>,
     pub(crate) program: Arc<Program>,
-    cones: OnceLock<Vec<Cone>>,
+    /// The cone of each comparison, and then the objective's.
+    pub(crate) cones: Vec<Cone>,
 }
 
 impl System {
@@ -84,10 +85,8 @@ impl System {
             .chain(lowered.goal)
             .map(|root| root.node)
             .collect();
-        let (plain, cones) = (
-            Arc::new(Tape::new(&lowered.graph, &nodes, None)),
-            OnceLock::new(),
-        );
+        let mut plain = Tape::new(&lowered.graph, &nodes, None);
+        let cones = plain.take_cones();
         let (mut bounds, mut implied) = (model.domains().into_vec(), Vec::new());
         if !without.contains(&Technique::Presolve) {
             let equations = lowered
@@ -99,7 +98,7 @@ impl System {
                 Err(Inconsistent) => bounds.fill(Interval::EMPTY),
             }
             if bounds.iter().any(|x| x.width() == f64::INFINITY) {
-                lowered.cut_tails(&plain, cones.get_or_init(|| plain.cones()), &mut bounds);
+                lowered.cut_tails(&plain, &cones, &mut bounds);
             }
         }
         let (program, objective) = lowered.program(bounds, without);
@@ -122,17 +121,12 @@ impl System {
             implied,
             objective,
             uncertain: graph.constants.any_uncertain,
-            plain,
+            plain: Arc::new(plain),
             program: Arc::new(program),
             cones,
         };
         system.find_idle_variables();
         Ok(system)
-    }
-
-    /// The cone of each comparison, and then the objective's.
-    pub(crate) fn cones(&self) -> &[Cone] {
-        self.cones.get_or_init(|| self.plain.cones())
     }
 
     /// The model's variables.

@@ -37,6 +37,9 @@ impl Precision {
     }
 }
 
+/// Roots that share a long sum have cones of quadratic total size.
+const LARGEST_CONES: u64 = 30_000_000;
+
 /// What one root depends on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cone {
@@ -60,14 +63,21 @@ impl Tape {
             .map(|&place| &self.instructions[place as usize])
     }
 
-    /// The cone of each root.
-    pub(crate) fn cones(&self) -> Vec<Cone> {
+    /// The cone of each root. If they would be too large together, they are empty instead, and no
+    /// root counts as continuous from then on, so that no gradient is used.
+    pub(crate) fn take_cones(&mut self) -> Vec<Cone> {
+        let cones = self.cones();
+        self.is_opaque = cones.is_none();
+        cones.unwrap_or_else(|| vec![Cone::default(); self.roots.len()])
+    }
+
+    fn cones(&self) -> Option<Vec<Cone>> {
         let mut producers = vec![0; self.cell_count];
         for (place, instruction) in self.instructions.iter().enumerate() {
             producers[instruction.result as usize] = place as u32;
         }
         let mut visited = vec![usize::MAX; self.cell_count];
-        let mut pending = Vec::new();
+        let (mut pending, mut total) = (Vec::new(), 0);
         let cone = |(number, &root): (usize, &Cell)| {
             let mut cone = Cone {
                 root,
@@ -89,7 +99,8 @@ impl Tape {
             }
             cone.instructions.sort_unstable_by(|a, b| b.cmp(a));
             cone.variables.sort_unstable();
-            cone
+            total += cone.cost;
+            (total <= LARGEST_CONES).then_some(cone)
         };
         self.roots.iter().enumerate().map(cone).collect()
     }
@@ -137,6 +148,10 @@ impl Evaluator {
         let cell = self.tape.roots[root] as usize;
         match self.regularity[cell] {
             Regularity::Undefined => (Interval::EMPTY, Regularity::Undefined),
+            _ if self.tape.is_opaque => (
+                self.values[cell].get(0),
+                self.regularity[cell].min(Regularity::Defined),
+            ),
             regularity => (self.values[cell].get(0), regularity),
         }
     }

@@ -72,6 +72,8 @@ pub(crate) struct Tape {
     sums: Vec<Sum>,
     terms: Vec<Term>,
     rule_slots: Vec<Cell>,
+    /// Whether its gradients would be too large to compute.
+    is_opaque: bool,
 }
 
 fn span(range: &Range<u32>) -> Range<usize> {

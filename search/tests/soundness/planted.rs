@@ -1,5 +1,7 @@
 //! Random models over every operator, built around known solutions.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use surebox_narrow::{Binary, Constraint, Expr, Interval, Model, Relation, Unary, Variable};
 
@@ -27,8 +29,12 @@ struct Generator<'a> {
     solutions: Vec<Vec<f64>>,
     /// Earlier terms, which later ones share.
     pool: Vec<Term>,
+    /// A sum that every constraint has.
+    shared: Option<Term>,
     /// Out of 10, how often an operator is one beyond those of polynomials.
     wildness: u8,
+    /// The variables that new terms use.
+    window: Range<usize>,
 }
 
 fn number(rng: &mut Rng) -> f64 {
@@ -77,7 +83,7 @@ impl Generator<'_> {
             0 => constant(number(self.rng)),
             1 => Term::Ratio(self.rng.i32(-30..30).into(), 10),
             2 | 3 if !self.pool.is_empty() => self.pool[self.rng.usize(..self.pool.len())].clone(),
-            _ => Term::Variable(self.rng.usize(..self.solutions[0].len())),
+            _ => Term::Variable(self.rng.usize(self.window.clone())),
         }
     }
 
@@ -139,8 +145,15 @@ impl Generator<'_> {
     fn vanishing(&mut self, solution: usize, variable: usize) -> Term {
         let mut term = self.defined_term();
         // A linear part makes most systems regular, so that the proofs are put to the test.
-        if self.rng.u8(..3) > 0 {
-            term = Term::Add(Box::new([term, Term::Variable(variable)]));
+        if self.rng.u8(..3) > 0 || self.solutions[0].len() > 4 {
+            let weight = constant([1.0, 1.0, -3.0, 100.0][self.rng.usize(..4)]);
+            term = Term::Add(Box::new([
+                term,
+                Term::Mul(Box::new([weight, Term::Variable(variable)])),
+            ]));
+        }
+        if let Some(shared) = self.shared.clone() {
+            term = Term::Add(Box::new([term, shared]));
         }
         let point = &self.solutions[solution];
         let value = self
@@ -160,6 +173,12 @@ impl Generator<'_> {
 
     /// A disjunction that every solution meets.
     fn constraint(&mut self, relation: Relation, variable: usize) -> Vec<Comparison> {
+        // A large system is banded.
+        let count = self.solutions[0].len();
+        if count > 4 {
+            self.window = variable.saturating_sub(1)..count.min(variable + 2);
+            self.pool.clear();
+        }
         let terms = (0..self.solutions.len()).map(|solution| self.vanishing(solution, variable));
         let mut terms: Vec<Term> = terms.collect();
         if self.rng.u8(..8) > 0 {
@@ -212,7 +231,11 @@ impl Generator<'_> {
 
 impl Planted {
     pub fn new(rng: &mut Rng, oracle: &mut Oracle) -> Self {
-        let count = [1, 1, 1, 2, 2, 2, 3, 4][rng.usize(..8)];
+        let count = if rng.u8(..60) == 0 {
+            rng.usize(5..20)
+        } else {
+            [1, 1, 1, 2, 2, 2, 3, 4][rng.usize(..8)]
+        };
         let mut solutions: Vec<Vec<f64>> = vec![(0..count).map(|_| number(rng)).collect()];
         if rng.u8(..4) == 0 {
             let gap = 2f64.powi(-rng.i32(0..54));
@@ -229,12 +252,19 @@ impl Planted {
             solutions,
             pool: Vec::new(),
             wildness,
+            window: 0..count,
+            shared: None,
         };
         let mut model = Model::new();
         let variables: Vec<Expr> = (0..count)
             .map(|index| model.declare(generator.variable(index)))
             .collect();
 
+        if count > 2 && generator.rng.u8(..3) == 0 {
+            generator.shared = (0..count)
+                .map(Term::Variable)
+                .reduce(|a, b| Term::Add(Box::new([a, b])));
+        }
         let equations =
             [0, count - 1, count, count, count, count, count, count + 1][generator.rng.usize(..8)];
         let mut relations = vec![Relation::Equal; equations];
