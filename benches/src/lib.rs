@@ -25,3 +25,9 @@ pub fn best_seconds<T>(patience: Duration, mut run: impl FnMut() -> T) -> f64 {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/extending.md")]
 struct Extending;
+
+/// Runs the Rust examples of the README and of the page on linear systems as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/linear.md")]
+#[doc = include_str!("../../README.md")]
+struct Manual;

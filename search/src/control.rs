@@ -117,13 +117,15 @@ pub struct Progress {
     pub objective: Option<Interval>,
 }
 
+type OnProgress<'a> = Box<dyn Fn(&Progress) + Send + Sync + 'a>;
+
 /// The settings that every kind of search has.
 pub(crate) struct Control<'a, D> {
     pub(crate) threads: usize,
     pub(crate) limits: Limits,
     pub(crate) splitter: Option<Box<dyn Splitter<D>>>,
     pub(crate) frontier: Option<Box<dyn Frontier<D>>>,
-    pub(crate) on_progress: Option<Box<dyn Fn(&Progress) + Send + Sync + 'a>>,
+    pub(crate) on_progress: Option<OnProgress<'a>>,
     pub(crate) on_node: Option<Box<dyn Fn(u32, u64) + Send + Sync + 'a>>,
 }
 

@@ -14,9 +14,13 @@ fn a_planted_solution_survives_and_interior_means_that_it_was_inside() {
         for row in 0..size {
             // Small integers times a power of two keep the right-hand side exact.
             let (scale, mut right, mut entries) = (2f64.powi(rng.i32(-200..200)), 0.0, Vec::new());
-            for column in row.saturating_sub(band)..size.min(row + band + 1) {
+            for (column, x) in solution
+                .iter()
+                .enumerate()
+                .filter(|(column, _)| column.abs_diff(row) <= band)
+            {
                 let value = f64::from(rng.i32(-9..=9)) + if column == row { diagonal } else { 0.0 };
-                right += value * solution[column];
+                right += value * x;
                 entries.push((
                     column,
                     scale * Interval::new(value - blur * rng.f64(), value + blur * rng.f64()),

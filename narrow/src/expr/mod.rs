@@ -189,7 +189,7 @@ impl Expr {
     /// where it is chosen.
     pub fn chi(&self, below: impl Into<Self>, above: impl Into<Self>) -> Self {
         let choose = |below, above| Self::new(Op::Chi, vec![self.clone(), below, above]);
-        let below = below.into().guarded(|operand, safe| choose(operand, safe));
+        let below = below.into().guarded(choose);
         let above = above.into().guarded(|operand, safe| choose(safe, operand));
         choose(below, above)
     }

@@ -33,6 +33,8 @@ const HEADER: usize = 4;
 const CHECK_STEP: usize = 1 << 14;
 /// What the store is charged for a variable, and for a constraint.
 const STORE_BYTES: usize = 1024;
+/// What a call is charged until it is backtracked over, so that even `p :- p.` ends.
+const CALL_BYTES: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Alternative {
@@ -52,6 +54,7 @@ struct Choice {
     trail: usize,
     marks: usize,
     arguments: usize,
+    calls: usize,
 }
 
 /// An instruction, and the frame that it runs in.
@@ -107,7 +110,9 @@ pub struct Machine {
     /// The heap and the frames below these belong to the latest choice.
     old_heap: usize,
     old_frames: usize,
-    /// The size of the heap and choices at which memory is next checked.
+    /// The calls that led to the present goal.
+    calls: usize,
+    /// The size of the heap, the choices and the calls at which memory is next checked.
     next_check: usize,
     atom_bytes: usize,
     /// The ball on its way to a `catch/3`.
@@ -146,6 +151,7 @@ impl Machine {
             marks: Vec::new(),
             old_heap: 0,
             old_frames: 0,
+            calls: 0,
             next_check: 0,
             ball: None,
             pairs: Vec::new(),
@@ -209,6 +215,7 @@ impl Machine {
             + size_of_val(&self.choices[..])
             + size_of_val(&self.marks[..])
             + self.store.domains().len() * STORE_BYTES
+            + self.calls * CALL_BYTES
             + self.ledger.bytes
             + self.bags.last().map_or(0, |bag| bag.bytes)
             + self.output.len()
@@ -264,6 +271,7 @@ impl Machine {
             trail: self.trail.len(),
             marks: self.marks.len(),
             arguments: self.saved_arguments.len(),
+            calls: self.calls,
         });
         self.saved_arguments
             .extend_from_slice(&self.registers[..arity]);
@@ -292,7 +300,7 @@ impl Machine {
             self.ledger = ledger;
             self.marks.truncate(choice.marks);
         }
-        self.position = choice.position;
+        (self.position, self.calls) = (choice.position, choice.calls);
         choice
     }
 

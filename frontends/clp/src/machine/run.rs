@@ -50,7 +50,8 @@ impl Machine {
 
     #[inline(always)]
     fn call(&mut self, database: &Database, number: usize) -> Result<Step, Raise> {
-        let size = self.heap.cells.len() + self.choices.len();
+        self.calls += 1;
+        let size = self.heap.cells.len() + self.choices.len() + self.calls;
         if size >= self.next_check || self.is_cancelled() {
             self.reserve(0)?;
             self.next_check = size + CHECK_STEP;
