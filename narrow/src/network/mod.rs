@@ -171,7 +171,7 @@ impl Network {
         Self {
             precision,
             ranges: program.allowed.clone(),
-            sweeps: revise::Sweeps::new(tape),
+            sweeps: revise::Sweeps::default(),
             agenda: Agenda {
                 scheduler,
                 pending: vec![0; tape.rules.len().div_ceil(64)],
@@ -191,6 +191,10 @@ impl Network {
 
     /// Starts on a new box, of the variables and perhaps further dimensions, with every rule due.
     pub(crate) fn load(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
+        // A network that only serves as a pattern for copies never needs its cells.
+        if self.sweeps.cells.is_empty() {
+            self.sweeps = revise::Sweeps::new(&self.program.tape);
+        }
         self.ranges.copy_from_slice(&self.program.allowed);
         for (range, domain) in self.ranges.iter_mut().zip(domains) {
             *range = range.intersect(*domain);

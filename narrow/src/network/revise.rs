@@ -10,7 +10,7 @@ use crate::tape::{Cell, Narrowing, Rule, Tape, backward, forward};
 /// After this many sweeps per rule no more are woken, so that a run cannot creep for long.
 const SWEEPS_PER_RULE: usize = 12;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Sweeps {
     pub(super) cells: Vec<Pack>,
     /// The forward value of each sum.

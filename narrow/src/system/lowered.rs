@@ -139,6 +139,7 @@ impl Lowered {
         &mut self,
         bounds: Vec<Interval>,
         without: &[Technique],
+        stop: &dyn Fn() -> bool,
     ) -> (Program, Option<(Root, Cell, Root)>) {
         let on_tape =
             |x: &Comparison| x.relation == Relation::Integer || !without.contains(&Technique::Hc4);
@@ -148,7 +149,7 @@ impl Lowered {
             .map(|x| x.root)
             .chain(self.goal)
             .collect();
-        if !without.contains(&Technique::Rewriting) {
+        if !without.contains(&Technique::Rewriting) && !stop() {
             roots = self.graph.reformulate(&roots, &bounds);
         }
         let nodes: Vec<Id> = roots.iter().map(|root| root.node).collect();

@@ -88,7 +88,7 @@ impl System {
         let mut plain = Tape::new(&lowered.graph, &nodes, None);
         let cones = plain.take_cones();
         let (mut bounds, mut implied) = (model.domains().into_vec(), Vec::new());
-        if !without.contains(&Technique::Presolve) {
+        if !without.contains(&Technique::Presolve) && !stop() {
             let equations = lowered
                 .certain()
                 .filter(|(_, x)| x.relation == Relation::Equal)
@@ -101,7 +101,7 @@ impl System {
                 lowered.cut_tails(&plain, &cones, &mut bounds);
             }
         }
-        let (program, objective) = lowered.program(bounds, without);
+        let (program, objective) = lowered.program(bounds, without, stop);
         let Lowered {
             graph,
             integer,
