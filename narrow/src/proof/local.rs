@@ -128,7 +128,7 @@ impl Prover {
     /// Moves onto the constraints, and gives the objective there.
     fn restore(&mut self, walker: &mut Walker) -> Option<f64> {
         let (mut rows, mut scales, mut best) = (Vec::new(), walker.scales.clone(), f64::INFINITY);
-        let mut setbacks = 0;
+        let (mut setbacks, mut is_still) = (0, false);
         for _ in 0..16 {
             self.newton.evaluate(&walker.domains(), self.quick);
             // An inequality stays on its boundary once it has been broken, which prevents zigzags.
@@ -138,7 +138,12 @@ impl Prover {
                 .iter()
                 .map(|item| self.binding(item, &mut rows))
                 .sum();
-            if broken == 0.0 {
+            let is_equation =
+                |row: &usize| self.system.comparisons[*row].relation == Relation::Equal;
+            let is_met =
+                |row: &usize| is_equation(row) || self.holds(&Logic::Holds(*row)) == Truth::True;
+            // Far from the origin, no double may come nearer to the equations than this.
+            if broken == 0.0 || (is_still && broken.is_finite() && rows.iter().all(is_met)) {
                 let (root, ..) = self.system.objective?;
                 let value =
                     root.value(self.newton.evaluator.value(self.system.comparisons.len()).0);
@@ -151,7 +156,13 @@ impl Prover {
             if !broken.is_finite() || setbacks > 3 || rows.len() > MOST_ROWS {
                 return None;
             }
+            let before = walker.point.clone();
             self.project(&rows, &mut walker.point, &mut scales)?;
+            is_still = scales == walker.scales
+                && before
+                    .iter()
+                    .zip(&walker.point)
+                    .all(|(old, new)| (old - new).abs() <= 2.0 * f64::EPSILON * old.abs());
         }
         None
     }
@@ -277,7 +288,7 @@ fn shortest_step(
             .iter_mut()
             .zip(scales)
             .for_each(|(entry, scale)| *entry *= scale);
-        let norm = column.norm();
+        let norm = column.amax();
         let factor = if norm > 0.0 { 1.0 / norm } else { 0.0 };
         column *= factor;
         *wanted *= factor;

@@ -221,6 +221,11 @@ impl Prover {
         (regularity >= Regularity::Defined).then(|| root.value(node))
     }
 
+    /// The system that it proves things of.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
     /// The work done so far.
     pub fn work(&self) -> u64 {
         self.newton.work()

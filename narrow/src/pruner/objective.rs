@@ -7,7 +7,7 @@ use surebox_propagate::Inconsistent;
 
 use super::{Pruner, Technique};
 use crate::proof::{Feasible, Tolerance, Truth};
-use crate::system::Logic;
+use crate::system::{Logic, Tail};
 use crate::tape::{Precision, Regularity};
 
 const CUT_ROUNDS: usize = 3;
@@ -32,6 +32,25 @@ impl Pruner {
                 root.node_range(Interval::new(f64::NEG_INFINITY, ceiling)),
             )?;
         }
+        self.propagate()
+    }
+
+    /// Bounds an unbounded variable, if the objective stays above `ceiling` towards infinity.
+    pub fn cut_objective_tails(&mut self, ceiling: f64) -> Result<(), Inconsistent> {
+        let (Some((root, ..)), Some(cone)) = (self.system.objective, self.system.cones.last())
+        else {
+            return Ok(());
+        };
+        let allowed = root.node_range(Interval::new(f64::NEG_INFINITY, ceiling));
+        let tail = Tail::of(&self.system.plain, cone, allowed, self.network.variables());
+        let Some(tail) = tail.filter(|_| ceiling.is_finite() && self.uses(Technique::Presolve))
+        else {
+            return Ok(());
+        };
+        self.scratch.clear();
+        self.scratch.extend_from_slice(self.network.variables());
+        tail.cut(&mut self.scratch);
+        self.adopt_scratch()?;
         self.propagate()
     }
 

@@ -2,15 +2,12 @@
 
 use surebox_interval_core::Interval;
 
-use super::tails::Tail;
+use super::tails::{self, Tail};
 use super::{Comparison, Logic, UndeclaredVariable};
 use crate::graph::{Graph, Id, Lowering, Root};
 use crate::network::Program;
 use crate::tape::{Cell, Cone, Tape};
 use crate::{Constraint, Model, Op, Relation, Sense, Technique, Variable};
-
-/// The total size of the constraints whose tails are examined.
-const TAIL_BUDGET: u64 = 2000;
 
 pub(super) struct Lowered {
     pub(super) graph: Graph,
@@ -100,36 +97,16 @@ impl Lowered {
         })
     }
 
-    /// Bounds each variable that is the only unbounded one of a constraint. HC4 does as well where
-    /// it occurs once.
+    /// Bounds each variable that is the only unbounded one of a constraint, within a budget.
     pub(super) fn cut_tails(&self, tape: &Tape, cones: &[Cone], bounds: &mut [Interval]) {
-        let mut budget = TAIL_BUDGET;
+        let mut spent = 0;
         for (number, comparison) in self.certain() {
-            let cone = &cones[number];
-            let mut unbounded = cone
-                .variables
-                .iter()
-                .filter(|&&v| !bounds[v as usize].is_bounded());
-            let is_tree = || {
-                let reads = tape
-                    .instructions_of(cone)
-                    .flat_map(|x| tape.operands(x))
-                    .count();
-                reads < cone.variables.len() + tape.instructions_of(cone).count()
-            };
-            if let (Some(&variable), None) = (unbounded.next(), unbounded.next())
-                && cone.cost <= budget
-                && !is_tree()
+            let allowed = comparison.root.node_range(comparison.relation.allowed());
+            if spent < tails::LARGEST
+                && let Some(tail) = Tail::of(tape, &cones[number], allowed, bounds)
             {
-                budget -= cone.cost;
-                let allowed = comparison.root.node_range(comparison.relation.allowed());
-                Tail {
-                    tape,
-                    cone,
-                    variable,
-                    allowed,
-                }
-                .cut(bounds);
+                spent += cones[number].cost;
+                tail.cut(bounds);
             }
         }
     }

@@ -11,6 +11,7 @@ use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
 
 use lowered::Lowered;
+pub(crate) use tails::Tail;
 
 use crate::graph::{Id, Root};
 use crate::network::Program;

@@ -13,6 +13,8 @@ use crate::{Binary, Unary};
 
 /// The length of a Taylor series.
 const ORDERS: usize = 13;
+/// The largest cone to examine.
+pub(super) const LARGEST: u64 = 2000;
 const STARTS: [f64; 7] = [4.0, 64.0, 1e4, 1e8, 1e16, 1e32, 1e64];
 
 /// Taylor coefficients. Those left out are zero, if there are fewer than `ORDERS`.
@@ -82,15 +84,45 @@ fn apply(function: Function, a: &Series, b: &Series) -> Option<Series> {
 }
 
 /// One constraint, as a function of the one variable in it that is unbounded.
-pub(super) struct Tail<'a> {
-    pub(super) tape: &'a Tape,
-    pub(super) cone: &'a Cone,
-    pub(super) variable: Cell,
+pub(crate) struct Tail<'a> {
+    tape: &'a Tape,
+    cone: &'a Cone,
+    variable: Cell,
     /// The values that the constraint allows the cone's root.
-    pub(super) allowed: Interval,
+    allowed: Interval,
 }
 
-impl Tail<'_> {
+impl<'a> Tail<'a> {
+    /// The tail of a cone with one unbounded variable, unless the cone is large, or a tree, on
+    /// which HC4 does as well.
+    pub(crate) fn of(
+        tape: &'a Tape,
+        cone: &'a Cone,
+        allowed: Interval,
+        domains: &[Interval],
+    ) -> Option<Self> {
+        let mut unbounded = cone
+            .variables
+            .iter()
+            .filter(|&&v| !domains[v as usize].is_bounded());
+        let (Some(&variable), None) = (unbounded.next(), unbounded.next()) else {
+            return None;
+        };
+        let is_tree = || {
+            let reads = tape
+                .instructions_of(cone)
+                .flat_map(|x| tape.operands(x))
+                .count();
+            reads < cone.variables.len() + tape.instructions_of(cone).count()
+        };
+        (cone.cost <= LARGEST && !is_tree()).then_some(Self {
+            tape,
+            cone,
+            variable,
+            allowed,
+        })
+    }
+
     /// An instruction's series on the whole tail, and at its start.
     fn expand(
         &self,
@@ -144,7 +176,7 @@ impl Tail<'_> {
     }
 
     /// Cuts the tails that hold no solution off the variable's domain.
-    pub(super) fn cut(&self, domains: &mut [Interval]) {
+    pub(crate) fn cut(&self, domains: &mut [Interval]) {
         for direction in [1.0, -1.0] {
             let range = direction * domains[self.variable as usize];
             if range.hi() == f64::INFINITY

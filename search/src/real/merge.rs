@@ -89,16 +89,26 @@ fn merge_undecided(regions: Vec<Region>, eps: f64, prover: &mut Prover, merged: 
             (2.0 * x.width()).max(eps.min(1e-6) * 2.0).min(0.25)
         }
     };
-    for cluster in clusters(regions, reach) {
-        let hull = cluster.hull();
-        if cluster.members.len() > 1
-            && hull
+    let mut points = |regions| {
+        let mut hulls = Vec::new();
+        for cluster in clusters(regions, reach) {
+            let hull = cluster.hull();
+            let is_wide = hull
                 .iter()
-                .any(|x| x.width() > (8.0 * eps).max(1e-2 * x.mig().max(1.0)))
-        {
-            merged.extend(cluster.members);
-            continue;
+                .any(|x| x.width() > (8.0 * eps).max(1e-2 * x.mig().max(1.0)));
+            match cluster.members.len() > 1 && is_wide {
+                true => merged.extend(cluster.members),
+                false => hulls.push(Region {
+                    kind: Kind::Unknown,
+                    bounds: hull,
+                }),
+            }
         }
+        hulls
+    };
+    // A hull reaches further than its members, and so gathers the stray boxes at its fringe.
+    let hulls = points(regions);
+    for Region { bounds: hull, .. } in points(hulls) {
         merged.push(match prover.isolate(&hull) {
             Isolation::Empty => continue,
             Isolation::Unique(root) => Region::new(Kind::Unique, root),
@@ -150,7 +160,8 @@ fn order(a: &Region, b: &Region) -> Ordering {
     })
 }
 
-/// The boxes to report. Those of a paving stay apart, unless they are narrower than `eps`.
+/// The boxes to report. Those of a paving stay apart, unless they are narrower than `eps` or the
+/// system is square, and so may have been paved for a root of high multiplicity.
 pub(super) fn merge(
     mut regions: Vec<Region>,
     eps: f64,
@@ -158,7 +169,8 @@ pub(super) fn merge(
     prover: &mut Prover,
 ) -> Vec<Region> {
     regions.sort_by(order);
-    let is_small = |region: &Region| !is_paving || region.bounds.max_width() <= eps;
+    let is_square = prover.system().is_determined();
+    let is_small = |region: &Region| is_square || !is_paving || region.bounds.max_width() <= eps;
     let is_undecided = |region: &Region| {
         (region.kind == Kind::Unknown || (is_paving && region.kind == Kind::Exists))
             && is_small(region)

@@ -169,6 +169,7 @@ impl Worker<'_, '_> {
             shared.offer(found);
             pruner.cap_objective(shared.ceiling())?;
         }
+        pruner.cut_objective_tails(shared.ceiling())?;
         pruner.contract(|variables| widths.is_leaf(variables))?;
         let least = pruner.objective().lo().max(node.priority);
         if !self

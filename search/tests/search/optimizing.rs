@@ -76,6 +76,11 @@ fn infeasible_and_unbounded_are_told_apart() {
     };
     assert!(bounded_by(2).objective().is_none() && !bounded_by(2).is_unbounded());
     assert!(bounded_by(0).is_unbounded());
+    let along_a_line = model([Interval::ENTIRE; 2], |model, [x, y]| {
+        model.require((&x + &y).equals(1));
+        model.minimize(x - y);
+    });
+    assert!(optimize(&along_a_line).is_unbounded());
 }
 
 #[test]
@@ -91,4 +96,16 @@ fn a_point_that_cannot_be_proved_counts_only_with_a_tolerance() {
         .optimize()
         .unwrap();
     assert!(rigorous.regions().is_empty() && rigorous.objective().unwrap().hi() == f64::INFINITY);
+}
+
+#[test]
+fn a_polynomial_is_bounded_on_the_whole_line() {
+    let quartic = model([Interval::ENTIRE], |model, [x]| {
+        model.minimize(x.powi(4) - 2 * x.powi(2))
+    });
+    let objective = optimize(&quartic).objective().unwrap();
+    assert!(
+        objective.contains(-1.0) && objective.width() < 1e-3,
+        "{objective}"
+    );
 }

@@ -235,3 +235,13 @@ fn integers_mix_with_reals() {
     model.require(x.equals(turns * Expr::enclosed(Interval::PI) + 1));
     assert_roots(&solve(&model), &[1.0, 1.0 + PI, 1.0 + 2.0 * PI]);
 }
+
+#[test]
+fn a_root_of_high_multiplicity_is_one_box() {
+    let expanded = |x: Expr| x.powi(4) - 4 * x.powi(3) + 6 * x.powi(2) - 4 * x + 1;
+    let report = solve(&model([Interval::new(-2.0, 2.0)], |model, [x]| {
+        model.require(expanded(x).equals(0))
+    }));
+    assert_eq!(kinds(&report), [Kind::Exists]);
+    assert!(report.regions()[0].bounds()[0].contains(1.0));
+}
