@@ -139,16 +139,25 @@ pub fn check_region(
     if inside > 0 || planted.constraints.iter().any(|parts| parts.len() > 1) {
         return Ok(inside > 0);
     }
-    let equations = planted
-        .constraints
-        .iter()
-        .map(|parts| &parts[0])
-        .filter(|part| part.relation == Relation::Equal);
-    match lacks_root(
-        &equations.map(|part| &part.term).collect::<Vec<_>>(),
-        bounds,
-        oracle,
-    ) {
+    let comparisons = planted.constraints.iter().map(|parts| &parts[0]);
+    let equations: Vec<&Term> = comparisons
+        .filter(|part| part.relation == Relation::Equal)
+        .map(|part| &part.term)
+        .collect();
+    let is_exact_root = |point: &[f64], oracle: &mut Oracle| {
+        equations
+            .iter()
+            .all(|term| oracle.value(term, point).is_ok_and(|value| value.is_zero()))
+    };
+    match lacks_root(&equations, bounds, oracle) {
+        // Newton's method cannot find the edge of a plateau of solutions, but a corner shows it.
+        Ok(true)
+            if [Interval::lo, Interval::hi].into_iter().any(|end| {
+                is_exact_root(&bounds.iter().map(|x| end(*x)).collect::<Vec<_>>(), oracle)
+            }) =>
+        {
+            Ok(true)
+        }
         Ok(true) => fail("holds no root"),
         outcome => Ok(outcome.is_ok()),
     }
