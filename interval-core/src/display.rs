@@ -1,6 +1,6 @@
 //! Decimal output that never claims more than is known.
 
-use crate::Interval;
+use crate::{DefaultMode, Interval};
 use std::fmt::{self, Write};
 
 /// Enough significant digits to tell any two doubles apart.
@@ -95,21 +95,23 @@ impl Interval {
     /// assert_eq!(Interval::new(-1e-9, 1e-9).certain_digits(17), None);
     /// ```
     pub fn certain_digits(self, max_digits: usize) -> Option<String> {
-        if self == Self::ZERO {
-            return Some("0".into());
-        }
-        if !self.is_bounded() || self.contains(0.0) {
-            return None;
-        }
-        (1..=max_digits.min(FULL_PRECISION))
-            .rev()
-            .find_map(|precision| {
-                let rounded = Rounded::nearest(self.mig(), precision);
-                (rounded == Rounded::nearest(self.mag(), precision)).then(|| {
-                    let exact = self.is_point() && rounded.value() == self.abs();
-                    rounded.text(self.lo < 0.0, exact)
+        DefaultMode::run(|| {
+            if self == Self::ZERO {
+                return Some("0".into());
+            }
+            if !self.is_bounded() || self.contains(0.0) {
+                return None;
+            }
+            (1..=max_digits.min(FULL_PRECISION))
+                .rev()
+                .find_map(|precision| {
+                    let rounded = Rounded::nearest(self.mig(), precision);
+                    (rounded == Rounded::nearest(self.mag(), precision)).then(|| {
+                        let exact = self.is_point() && rounded.value() == self.abs();
+                        rounded.text(self.lo < 0.0, exact)
+                    })
                 })
-            })
+        })
     }
 }
 
@@ -117,6 +119,7 @@ impl fmt::Display for Interval {
     /// `[lo, hi]` rounded outward, or `[empty]`. The precision, as in `{:.6}`, counts significant
     /// digits: 17 by default and 36 at most. A width aligns the whole text, to the left by default.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let _mode = DefaultMode::enter();
         let precision = f
             .precision()
             .unwrap_or(FULL_PRECISION)
@@ -144,6 +147,7 @@ impl fmt::Display for Interval {
 impl fmt::Debug for Interval {
     /// The bounds as the shortest decimals that identify the doubles, not rounded outward.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let _mode = DefaultMode::enter();
         if self.is_empty() {
             return f.write_str("[empty]");
         }

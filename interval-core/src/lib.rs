@@ -27,6 +27,7 @@ mod display;
 mod elementary;
 mod interval;
 pub mod lanes;
+mod mode;
 mod parse;
 mod power;
 pub mod reverse;
@@ -37,3 +38,4 @@ mod trigonometric;
 
 pub use boxes::IntervalBox;
 pub use interval::{Interval, IntervalError};
+pub use mode::DefaultMode;

@@ -2,7 +2,7 @@
 
 use crate::interval::INF;
 use crate::round::{div_down, div_up, power_of_two};
-use crate::{Interval, IntervalError};
+use crate::{DefaultMode, Interval, IntervalError};
 use num_bigint::BigUint;
 use std::cmp::Ordering;
 use std::str::FromStr;
@@ -211,24 +211,26 @@ impl FromStr for Interval {
     /// or `[entire]`. A bound may be `inf`. Alone, `inf` reads like a decimal that overflows: the
     /// reals from `f64::MAX` up.
     fn from_str(text: &str) -> Result<Self, IntervalError> {
-        let text = text.trim();
-        if let Some(decimal) = Decimal::scan(text) {
-            return Ok(decimal.enclose());
-        }
-        if let Some(infinity) = scan_infinity(text) {
-            return Ok(crate::elementary::around(infinity));
-        }
-        let inside = text
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'));
-        let inside = inside.ok_or(IntervalError::Syntax)?.trim();
-        if inside.eq_ignore_ascii_case("empty") {
-            return Ok(Self::EMPTY);
-        }
-        if inside.eq_ignore_ascii_case("entire") {
-            return Ok(Self::ENTIRE);
-        }
-        let (lo, hi) = inside.split_once(',').unwrap_or((inside, inside));
-        parse_bounds(lo.trim(), hi.trim())
+        DefaultMode::run(|| {
+            let text = text.trim();
+            if let Some(decimal) = Decimal::scan(text) {
+                return Ok(decimal.enclose());
+            }
+            if let Some(infinity) = scan_infinity(text) {
+                return Ok(crate::elementary::around(infinity));
+            }
+            let inside = text
+                .strip_prefix('[')
+                .and_then(|rest| rest.strip_suffix(']'));
+            let inside = inside.ok_or(IntervalError::Syntax)?.trim();
+            if inside.eq_ignore_ascii_case("empty") {
+                return Ok(Self::EMPTY);
+            }
+            if inside.eq_ignore_ascii_case("entire") {
+                return Ok(Self::ENTIRE);
+            }
+            let (lo, hi) = inside.split_once(',').unwrap_or((inside, inside));
+            parse_bounds(lo.trim(), hi.trim())
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! An interval is `[lo, hi]` with `"-inf"` and `"inf"` as strings, or `null` when empty.
 
-use crate::Interval;
 use crate::interval::INF;
+use crate::{DefaultMode, Interval};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +42,7 @@ impl From<Bound> for f64 {
 
 impl Serialize for Interval {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let _mode = DefaultMode::enter();
         let bounds = (!self.is_empty()).then(|| [self.lo, self.hi].map(Bound::from));
         bounds.serialize(serializer)
     }
@@ -49,6 +50,7 @@ impl Serialize for Interval {
 
 impl<'de> Deserialize<'de> for Interval {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let _mode = DefaultMode::enter();
         match Option::<[Bound; 2]>::deserialize(deserializer)? {
             Some([lo, hi]) => Self::try_new(lo.into(), hi.into()).map_err(de::Error::custom),
             None => Ok(Self::EMPTY),

@@ -1,6 +1,6 @@
 //! One linear equation, and what it says about its variables.
 
-use surebox_interval_core::{Interval, reverse};
+use surebox_interval_core::{DefaultMode, Interval, reverse};
 use surebox_propagate::{Context, Inconsistent};
 
 use crate::numeric::Accumulator;
@@ -22,11 +22,13 @@ impl Equation {
         terms: impl IntoIterator<Item = (usize, C)>,
         rhs: impl Into<Interval>,
     ) -> Self {
+        let _mode = DefaultMode::enter();
         let terms = terms.into_iter().map(|(variable, c)| (variable, c.into()));
         Self::from_terms(terms.collect(), rhs.into())
     }
 
     pub(crate) fn from_terms(mut terms: Vec<Term>, rhs: Interval) -> Self {
+        let _mode = DefaultMode::enter();
         if !terms.is_sorted_by(|a, b| a.0 < b.0) {
             terms.sort_by_key(|term| term.0);
             terms.dedup_by(|later, kept| {
@@ -52,13 +54,16 @@ impl Equation {
 
     /// Encloses the right-hand side minus the left, on a box.
     pub fn residual(&self, domains: &[Interval]) -> Interval {
-        self.terms
-            .iter()
-            .fold(self.rhs, |rest, &(j, a)| rest - a * domains[j])
+        DefaultMode::run(|| {
+            self.terms
+                .iter()
+                .fold(self.rhs, |rest, &(j, a)| rest - a * domains[j])
+        })
     }
 
     /// Solves the equation for each of its variables in turn, and narrows that variable.
     pub fn narrow(&self, context: &mut Context<'_, Interval>) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         narrow_terms(&self.terms, self.rhs, context)
     }
 

@@ -1,7 +1,7 @@
 //! A whole system, given at once.
 
 use nalgebra::{DMatrix, DVector, Scalar};
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_propagate::{Context, Domain, Inconsistent, Trail};
 
 use crate::equation::is_finite;
@@ -111,6 +111,7 @@ impl System {
 
     /// Encloses every solution, with no initial bounds, and says what is proved.
     pub fn solve(&self) -> Solution {
+        let _mode = DefaultMode::enter();
         verified::solve(self)
     }
 
@@ -119,6 +120,7 @@ impl System {
     /// # Panics
     /// If there are fewer domains than unknowns.
     pub fn gauss_seidel(&self, domains: &mut [Interval]) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         const MAX_SWEEPS: usize = 200;
         const WORTHWHILE: f64 = 1e-3;
         let mut trail = Trail::new();
@@ -140,6 +142,7 @@ impl System {
     /// and the others follow unchanged. The result is dense.
     #[must_use]
     pub fn preconditioned(&self) -> Self {
+        let _mode = DefaultMode::enter();
         verified::precondition(self).unwrap_or_else(|| self.clone())
     }
 

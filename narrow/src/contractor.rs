@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::Step;
 use surebox_propagate::combinator::{Sequence, Union};
 use surebox_propagate::scheduler::Fifo;
@@ -106,6 +106,7 @@ impl Narrower {
         constraints: impl IntoIterator<Item = Constraint>,
         isa: Isa,
     ) -> Self {
+        let _mode = DefaultMode::enter();
         let constraints: Vec<Constraint> = constraints.into_iter().collect();
         let mut variables = Vec::new();
         constraints
@@ -216,6 +217,7 @@ impl Contractor<Interval> for Narrower {
     }
 
     fn is_entailed(&self, domains: &[Interval]) -> bool {
+        let _mode = DefaultMode::enter();
         let domains: Vec<Interval> = self
             .variables
             .iter()

@@ -108,6 +108,9 @@ impl<'a, D: Domain> Context<'a, D> {
         C: Contractor<D> + ?Sized,
     {
         let before = self.work;
+        #[cfg(feature = "interval")]
+        let result = surebox_interval_core::DefaultMode::run(|| contractor.contract(self));
+        #[cfg(not(feature = "interval"))]
         let result = contractor.contract(self);
         if self.work == before {
             self.spend(contractor.cost().max(1));

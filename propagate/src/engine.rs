@@ -172,6 +172,8 @@ impl<D: Domain> Engine<D> {
 
     /// As [`run`](Self::run), and shows each step to `observer`.
     pub fn run_observed(&mut self, domains: &mut [D], observer: &mut impl Observer<D>) -> Outcome {
+        #[cfg(feature = "interval")]
+        let _mode = surebox_interval_core::DefaultMode::enter();
         if domains.iter().any(D::is_inconsistent) {
             return Outcome {
                 stop: Stop::Inconsistent,
@@ -194,6 +196,8 @@ impl<D: Domain> Engine<D> {
         wake: Wake<'_>,
         observer: &mut impl Observer<D>,
     ) -> Outcome {
+        #[cfg(feature = "interval")]
+        let _mode = surebox_interval_core::DefaultMode::enter();
         self.start(wake, context.domains.len());
         let run_start = self.clock;
         let mut meter = Meter::new(self.stopping);

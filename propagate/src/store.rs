@@ -150,6 +150,8 @@ impl<D: Domain> Store<D> {
 
     /// Narrows one variable and propagates.
     pub fn narrow(&mut self, variable: usize, bound: D) -> Result<Stop, Inconsistent> {
+        #[cfg(feature = "interval")]
+        let _mode = surebox_interval_core::DefaultMode::enter();
         self.narrow_with(|context| context.narrow(variable, bound).map(drop))
     }
 
@@ -159,6 +161,8 @@ impl<D: Domain> Store<D> {
         &mut self,
         narrowing: impl FnOnce(&mut Context<'_, D>) -> Result<(), Inconsistent>,
     ) -> Result<Stop, Inconsistent> {
+        #[cfg(feature = "interval")]
+        let _mode = surebox_interval_core::DefaultMode::enter();
         let start = self.trail.mark();
         let mut context = Context::resume(&mut self.domains, &mut self.trail)
             .with_interrupt(self.interrupt.as_deref());
@@ -179,6 +183,8 @@ impl<D: Domain> Store<D> {
     ///
     /// It is refuted when propagating it fails. A failed store entails everything.
     pub fn ask(&mut self, constraint: impl Contractor<D> + 'static) -> Answer {
+        #[cfg(feature = "interval")]
+        let _mode = surebox_interval_core::DefaultMode::enter();
         if self.failed || constraint.is_entailed(&self.domains) {
             return Answer::Entailed;
         }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
+use surebox_interval_core::DefaultMode;
 use surebox_propagate::{Context, Engine, Split, Trail, Wake};
 
 use crate::control::{Control, control_methods};
@@ -80,6 +81,7 @@ impl<'a, D: Split> Search<'a, D> {
 
     /// Runs the search.
     pub fn run(self) -> Result<Outcome<D>, Error> {
+        let _mode = DefaultMode::enter();
         let signals = Signals::new(self.control.limits.clone());
         let found = Mutex::new((Vec::new(), self.on_solution));
         let explorer = Brancher {
@@ -171,7 +173,7 @@ impl<D: Split> Brancher<'_, '_, D> {
         self.signals.found(&domains, true);
         if callback
             .as_mut()
-            .is_some_and(|callback| callback(&domains).is_break())
+            .is_some_and(|callback| DefaultMode::run(|| callback(&domains)).is_break())
         {
             self.signals.stop(Stop::Cancelled);
         }

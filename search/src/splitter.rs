@@ -1,6 +1,7 @@
 //! The choice of the variable to split.
 
 use dyn_clone::DynClone;
+use surebox_interval_core::DefaultMode;
 use surebox_propagate::Domain;
 
 /// What a splitter chooses from.
@@ -56,7 +57,7 @@ impl<D> Splitter<D> for Box<dyn Splitter<D>> {
 
 /// The splitter's choice, made safe.
 pub(crate) fn choose<D>(splitter: &mut dyn Splitter<D>, choice: &Choice<'_, D>) -> usize {
-    let chosen = splitter.choose(choice);
+    let chosen = DefaultMode::run(|| splitter.choose(choice));
     if choice.candidates.binary_search(&chosen).is_ok() {
         chosen
     } else {

@@ -6,6 +6,8 @@ mod checkpoints;
 mod eval;
 mod examples;
 mod failures;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod float_mode;
 mod linear;
 mod optimize;
 mod outputs;

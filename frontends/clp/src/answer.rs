@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::Interval;
 
 use crate::Error;
@@ -173,6 +174,7 @@ impl Iterator for Answers {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        let _mode = DefaultMode::enter();
         let item = self.is_open.then(|| self.find().transpose())?;
         self.is_open = matches!(item, Some(Ok(_))) && self.machine.choice_count() > 1;
         item

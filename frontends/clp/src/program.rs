@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use surebox_formats::{Warning, decode};
+use surebox_interval_core::DefaultMode;
 
 use crate::code::Database;
 use crate::machine::Machine;
@@ -35,6 +36,7 @@ impl Program {
 
     /// As [`read`](Self::read), with settings for the directives and for [`query`](Self::query).
     pub fn read_with(name: &str, bytes: &[u8], settings: Settings) -> Result<Self, Error> {
+        let _mode = DefaultMode::enter();
         let text = decode(name, bytes)?;
         let mut database = Database::new(name);
         builtins::install(&mut database);
@@ -79,6 +81,7 @@ impl Program {
 
     /// As [`query`](Self::query), with other settings.
     pub fn query_with(&self, text: &str, settings: Settings) -> Result<Answers, Error> {
+        let _mode = DefaultMode::enter();
         const NAME: &str = "<query>";
         let text = decode(NAME, text.as_bytes())?;
         let (

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use surebox_interval_core::DefaultMode;
 use surebox_narrow as narrow;
 use surebox_propagate::{Context, Contractor, Inconsistent};
 
@@ -31,7 +32,9 @@ impl PythonContractor {
             .variables
             .iter()
             .map(|&variable| Interval(domains[variable]));
-        let answer = self.function.bind(py).call1(PyTuple::new(py, ranges)?)?;
+        let ranges = PyTuple::new(py, ranges)?;
+        // It may import a library that turns on flush-to-zero.
+        let answer = DefaultMode::run(|| self.function.bind(py).call1(ranges))?;
         let count = self.variables.len();
         if let Ok(only) = answer.cast::<Interval>()
             && (count == 1 || only.get().0.is_empty())

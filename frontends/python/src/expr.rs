@@ -7,6 +7,7 @@ use pyo3::basic::CompareOp;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use surebox_formats::limits::NESTING;
+use surebox_interval_core::DefaultMode;
 use surebox_narrow as narrow;
 
 use crate::number::{constant, not_a_number};
@@ -65,6 +66,7 @@ impl Expr {
     }
 
     pub fn map(&self, operation: impl FnOnce(&narrow::Expr) -> narrow::Expr) -> Self {
+        let _mode = DefaultMode::enter();
         Self {
             inner: operation(&self.inner),
             owner: self.owner.clone(),
@@ -76,6 +78,7 @@ impl Expr {
         other: &Bound<'_, PyAny>,
         operation: fn(narrow::Expr, narrow::Expr) -> narrow::Expr,
     ) -> PyResult<Py<PyAny>> {
+        let _mode = DefaultMode::enter();
         let Some(Self { inner, owner }) = Self::convert(other)? else {
             return Ok(other.py().NotImplemented());
         };
@@ -110,6 +113,7 @@ impl Expr {
     }
 
     fn __richcmp__(&self, other: &Bound<'_, PyAny>, comparison: CompareOp) -> PyResult<Constraint> {
+        let _mode = DefaultMode::enter();
         let Self {
             inner: other,
             owner,

@@ -4,6 +4,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{self as narrow, Binary, Unary};
 
 use crate::expr::{Expr, Owner};
@@ -28,6 +29,7 @@ struct Function {
 impl Function {
     #[pyo3(signature = (*arguments))]
     fn __call__(&self, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<PyAny>> {
+        let _mode = DefaultMode::enter();
         let (mut operands, mut owner) = (Vec::new(), Owner::default());
         for argument in arguments {
             let operand = Expr::of(&argument)?;

@@ -3,6 +3,7 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple, PyType};
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{self as narrow, Variable};
 
 use crate::number::{bounds, constant, enclosure};
@@ -12,8 +13,15 @@ use crate::number::{bounds, constant, enclosure};
 /// `Interval(x)` is the tightest interval around `x`, and `Interval(lo, hi)` around both bounds.
 /// Strings, `Fraction` and `Decimal` are exact; a float means that double.
 #[pyclass(frozen, eq, module = "surebox")]
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Interval(pub narrow::Interval);
+
+impl PartialEq for Interval {
+    fn eq(&self, other: &Self) -> bool {
+        // Under denormals-are-zero, even a comparison is wrong.
+        DefaultMode::run(|| self.0 == other.0)
+    }
+}
 
 impl Interval {
     /// `NotImplemented` unless `other` is a number, which leaves expressions to their own methods.
@@ -22,10 +30,12 @@ impl Interval {
         other: &Bound<'_, PyAny>,
         operation: fn(narrow::Interval, narrow::Interval) -> narrow::Interval,
     ) -> PyResult<Py<PyAny>> {
-        match constant(other)?.and_then(|number| number.as_constant()) {
-            Some(value) => Self(operation(self.0, value)).into_py_any(other.py()),
-            None => Ok(other.py().NotImplemented()),
-        }
+        DefaultMode::run(
+            || match constant(other)?.and_then(|number| number.as_constant()) {
+                Some(value) => Self(operation(self.0, value)).into_py_any(other.py()),
+                None => Ok(other.py().NotImplemented()),
+            },
+        )
     }
 }
 
@@ -40,11 +50,13 @@ impl Interval {
     #[new]
     #[pyo3(signature = (lo, hi = None))]
     fn new(lo: &Bound<'_, PyAny>, hi: Option<&Bound<'_, PyAny>>) -> PyResult<Self> {
-        if hi.is_none() {
-            return enclosure(lo).map(Self);
-        }
-        let [lo, hi] = bounds(Some(lo), hi)?;
-        Ok(Self(Variable::between("", lo, hi).domain()))
+        DefaultMode::run(|| {
+            if hi.is_none() {
+                return enclosure(lo).map(Self);
+            }
+            let [lo, hi] = bounds(Some(lo), hi)?;
+            Ok(Self(Variable::between("", lo, hi).domain()))
+        })
     }
 
     #[classattr]
@@ -56,35 +68,35 @@ impl Interval {
     /// The lower bound.
     #[getter]
     fn lo(&self) -> f64 {
-        self.0.lo() + 0.0
+        DefaultMode::run(|| self.0.lo() + 0.0)
     }
 
     /// The upper bound.
     #[getter]
     fn hi(&self) -> f64 {
-        self.0.hi() + 0.0
+        DefaultMode::run(|| self.0.hi() + 0.0)
     }
 
     /// A double near the middle.
     #[getter]
     fn mid(&self) -> f64 {
-        self.0.mid()
+        DefaultMode::run(|| self.0.mid())
     }
 
     /// The width, rounded up.
     #[getter]
     fn width(&self) -> f64 {
-        self.0.width()
+        DefaultMode::run(|| self.0.width())
     }
 
     /// Whether it has no member.
     #[getter]
     fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        DefaultMode::run(|| self.0.is_empty())
     }
 
     fn __contains__(&self, value: &Bound<'_, PyAny>) -> PyResult<bool> {
-        Ok(enclosure(value)?.is_subset(self.0))
+        DefaultMode::run(|| Ok(enclosure(value)?.is_subset(self.0)))
     }
 
     fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
@@ -100,10 +112,10 @@ impl Interval {
     }
 
     fn __repr__(&self) -> String {
-        match self.0.is_empty() {
+        DefaultMode::run(|| match self.0.is_empty() {
             true => "Interval.EMPTY".into(),
             false => format!("Interval({:?}, {:?})", self.lo(), self.hi()),
-        }
+        })
     }
 
     fn __reduce__<'py>(
@@ -118,7 +130,7 @@ impl Interval {
     }
 
     fn __neg__(&self) -> Self {
-        Self(-self.0)
+        DefaultMode::run(|| Self(-self.0))
     }
 
     fn __pos__(&self) -> Self {
@@ -126,15 +138,15 @@ impl Interval {
     }
 
     fn __abs__(&self) -> Self {
-        Self(self.0.abs())
+        DefaultMode::run(|| Self(self.0.abs()))
     }
 
     fn __and__(&self, other: &Self) -> Self {
-        Self(self.0.intersect(other.0))
+        DefaultMode::run(|| Self(self.0.intersect(other.0)))
     }
 
     fn __or__(&self, other: &Self) -> Self {
-        Self(self.0.hull(other.0))
+        DefaultMode::run(|| Self(self.0.hull(other.0)))
     }
 
     fn __add__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {

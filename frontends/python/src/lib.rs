@@ -21,6 +21,7 @@ use pyo3::exceptions::{PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use surebox_formats::{Warning, limits};
+use surebox_interval_core::DefaultMode;
 
 pyo3::create_exception!(
     surebox,
@@ -52,6 +53,12 @@ fn read_file<'py>(py: Python<'py>, path: &Path) -> PyResult<Bound<'py, PyBytes>>
     Ok(bytes?.cast_into()?)
 }
 
+/// Calls `function` in the default floating-point mode, for Python code that converts numbers.
+#[pyfunction]
+fn in_default_mode<'py>(function: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    DefaultMode::run(|| function.call0())
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -66,6 +73,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<logic::Program>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<results::Results>()?;
+    module.add_function(wrap_pyfunction!(in_default_mode, module)?)?;
     module.add_function(wrap_pyfunction!(linear::linear, module)?)?;
     module.add_function(wrap_pyfunction!(search::search, module)?)?;
     function::add_all(module)

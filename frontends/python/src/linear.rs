@@ -6,6 +6,7 @@ use std::thread;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyList};
+use surebox_interval_core::DefaultMode;
 use surebox_linear_gs::{Interval, System, Verdict};
 
 use crate::interrupt::{STACK, TICK};
@@ -26,6 +27,7 @@ pub fn linear<'py>(
     values: &Bound<'py, PyList>,
     right_side: &Bound<'py, PyList>,
 ) -> PyResult<(&'static str, Bound<'py, PyByteArray>)> {
+    let _mode = DefaultMode::enter();
     let (py, b) = (values.py(), entries(right_side)?);
     let triplets = rows.into_iter().zip(columns).zip(entries(values)?);
     let triplets = triplets.map(|((row, column), value)| (row, column, value));

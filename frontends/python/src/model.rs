@@ -7,6 +7,7 @@ use pyo3::exceptions::{PyKeyError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use surebox_formats::{Language, read_model};
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{self as narrow, Op, Variable};
 
 use crate::expr::{Constraint, Expr, Owner};
@@ -105,6 +106,7 @@ impl Model {
         integer: bool,
         tolerance: Option<f64>,
     ) -> PyResult<Expr> {
+        let _mode = DefaultMode::enter();
         if self.indices.contains_key(&name) {
             return Err(refuse(format!("`{name}` is already declared")));
         }
@@ -137,6 +139,7 @@ impl Model {
     /// Adds constraints.
     #[pyo3(signature = (*constraints))]
     fn require(&mut self, constraints: &Bound<'_, PyTuple>) -> PyResult<()> {
+        let _mode = DefaultMode::enter();
         let constraints: Vec<PyRef<'_, Constraint>> = constraints.extract()?;
         for constraint in &constraints {
             self.owner.join(&constraint.owner)?;

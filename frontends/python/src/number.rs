@@ -3,6 +3,7 @@
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyString};
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Expr, Interval};
 
 use crate::refuse;
@@ -10,6 +11,7 @@ use crate::refuse;
 /// The constant that `value` is, or `None` if it is of no numeric type. A float is that double; a
 /// string, an integer, a `Fraction` and a `Decimal` are exact; an interval is any of its members.
 pub fn constant(value: &Bound<'_, PyAny>) -> PyResult<Option<Expr>> {
+    let _mode = DefaultMode::enter();
     let py = value.py();
     let not_real = || refuse(format!("{value:?} is not a real number"));
     if let Ok(float) = value.cast::<PyFloat>() {
@@ -58,6 +60,7 @@ pub fn constant(value: &Bound<'_, PyAny>) -> PyResult<Option<Expr>> {
 
 /// A `Fraction` as an exact quotient if its parts are doubles, and otherwise tightly enclosed.
 fn ratio(fraction: &Bound<'_, PyAny>) -> PyResult<Option<Expr>> {
+    let _mode = DefaultMode::enter();
     let part = |name| {
         let part: i64 = fraction.getattr(name).ok()?.extract().ok()?;
         (part.unsigned_abs() <= 1 << 53).then(|| Expr::from(part as f64))
@@ -105,6 +108,7 @@ pub fn bounds(
     lo: Option<&Bound<'_, PyAny>>,
     hi: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<[Option<Interval>; 2]> {
+    let _mode = DefaultMode::enter();
     let bound = |value: Option<&Bound<'_, PyAny>>, none: f64| {
         let is_none =
             |value: &&Bound<'_, PyAny>| value.cast::<PyFloat>().is_ok_and(|x| x.value() == none);

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 use surebox_formats::results;
+use surebox_interval_core::DefaultMode;
 use surebox_search::Stop;
 
 use crate::interval::Interval;
@@ -16,6 +17,7 @@ pub fn doubles<'py, 'a>(
     py: Python<'py>,
     intervals: impl IntoIterator<Item = &'a surebox_narrow::Interval>,
 ) -> Bound<'py, PyByteArray> {
+    let _mode = DefaultMode::enter();
     let bounds = intervals
         .into_iter()
         .flat_map(|x| [x.lo() + 0.0, x.hi() + 0.0]);
@@ -26,6 +28,7 @@ pub fn doubles<'py, 'a>(
 impl Results {
     #[new]
     fn new(json: &str) -> PyResult<Self> {
+        let _mode = DefaultMode::enter();
         serde_json::from_str(json).map(Self).map_err(refuse)
     }
 
@@ -105,6 +108,7 @@ impl Results {
 
     /// The first `rows` boxes as the report shows them, cut to `columns` variables.
     fn cells(&self, rows: usize, columns: usize) -> Vec<Vec<String>> {
+        let _mode = DefaultMode::enter();
         let cell = |&x| results::certain_digits(x, 15).unwrap_or_else(|| format!("{x:.8}"));
         let regions = self.0.regions().iter().take(rows);
         regions
@@ -113,6 +117,7 @@ impl Results {
     }
 
     fn json(&self) -> PyResult<String> {
+        let _mode = DefaultMode::enter();
         serde_json::to_string(&self.0).map_err(refuse)
     }
 

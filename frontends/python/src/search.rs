@@ -7,6 +7,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use surebox_formats::results::{self, Question};
+use surebox_interval_core::DefaultMode;
 use surebox_propagate::scheduler;
 use surebox_search::{Isa, Limits, Solver, Technique, frontier, splitter};
 
@@ -143,6 +144,7 @@ pub fn search(
     resume: Option<&Checkpoint>,
     on_checkpoint: Option<Py<PyAny>>,
 ) -> PyResult<(Results, Option<Checkpoint>, Option<Py<PyBaseException>>)> {
+    let _mode = DefaultMode::enter();
     // Other threads may change the model meanwhile.
     let (py, model) = (model.py(), model.try_borrow()?.inner.clone());
     let (question, period) = (settings.question(), duration(settings.checkpoint_every));

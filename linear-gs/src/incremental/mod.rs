@@ -13,7 +13,7 @@ mod row;
 mod substitution;
 
 use dyn_clone::DynClone;
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_propagate::{Context, Inconsistent};
 
 use crate::Equation;
@@ -245,6 +245,7 @@ macro_rules! linear_solver {
 
         impl LinearSolver for $name {
             fn add(&mut self, equation: Equation) -> Addition {
+                let _mode = DefaultMode::enter();
                 self.0.add(equation)
             }
 
@@ -253,10 +254,12 @@ macro_rules! linear_solver {
                 context: &mut Context<'_, Interval>,
                 changed: &[usize],
             ) -> Result<(), Inconsistent> {
+                let _mode = DefaultMode::enter();
                 self.0.narrow(context, changed)
             }
 
             fn sharpen(&mut self) {
+                let _mode = DefaultMode::enter();
                 let Solver { blocks, equations, agenda, .. } = &mut self.0;
                 blocks.sharpen(equations, |variable| agenda.push(Task::Value(variable)));
             }

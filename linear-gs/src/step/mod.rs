@@ -8,8 +8,8 @@ mod dense;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
+use surebox_interval_core::{DefaultMode, Interval};
 
 /// A dense step on more rows than this takes long enough to be worth interrupting.
 const LARGE: usize = 200;
@@ -111,6 +111,7 @@ impl HansenSengupta {
     /// A narrow band is eliminated directly, in linear time. Failing that, the system is
     /// preconditioned by its inverse midpoint matrix, if it has at most 2,048 rows.
     pub fn step(&mut self, x: &mut [Interval]) -> Step {
+        let _mode = DefaultMode::enter();
         match self.banded_step(x) {
             Some(step @ (Step::Interior | Step::NoSolution)) => step,
             banded => match self.dense_step(x) {
@@ -122,6 +123,7 @@ impl HansenSengupta {
 
     /// As [`step`](Self::step), but it never follows up on a narrow band with the dense method.
     pub fn quick_step(&mut self, x: &mut [Interval]) -> Step {
+        let _mode = DefaultMode::enter();
         self.banded_step(x).unwrap_or_else(|| self.dense_step(x))
     }
 

@@ -9,7 +9,7 @@ mod walk;
 use std::fmt;
 use std::sync::Arc;
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 
 pub use number::Number;
 pub(crate) use number::{Fraction, Identity};
@@ -61,17 +61,20 @@ impl Expr {
 
     /// The exact value of a decimal such as `0.1` or `-2.5e-3`, or `None` if the text is not one.
     pub fn decimal(text: &str) -> Option<Self> {
+        let _mode = DefaultMode::enter();
         Number::from_decimal(text).map(Self::number)
     }
 
     /// One real number that is known to lie in `enclosure`, such as [`Interval::PI`].
     pub fn enclosed(enclosure: Interval) -> Self {
+        let _mode = DefaultMode::enter();
         Self::number(Number::within(enclosure, Identity::Enclosed))
     }
 
     /// A parameter that may take any value in `range`. A point is a solution if it is one for some
     /// value, so a model whose equations have such a parameter has no `unique` boxes.
     pub fn uncertain(range: Interval) -> Self {
+        let _mode = DefaultMode::enter();
         Self::number(Number::within(range, Identity::Uncertain))
     }
 
@@ -88,6 +91,7 @@ impl Expr {
     pub(crate) fn new(op: Op, operands: Vec<Self>) -> Self {
         let mut constant = None;
         if operands.iter().all(|operand| operand.0.constant.is_some()) {
+            let _mode = DefaultMode::enter();
             if let Some(fraction) = fold_exactly(&op, &operands) {
                 return Self::number(Number::from_fraction(fraction));
             }
@@ -164,6 +168,7 @@ impl Expr {
 
     /// Applies a function of two arguments, with `self` as the first.
     pub fn apply_binary(&self, function: Binary, second: impl Into<Self>) -> Self {
+        let _mode = DefaultMode::enter();
         let second = second.into();
         match (function, second.op()) {
             (Binary::Pow, Op::Constant(number)) if is_integer(number.enclosure) => {
@@ -241,6 +246,7 @@ impl Expr {
     /// Encloses the values on a box, in scalar arithmetic. A variable past the end of `domains` is
     /// unbounded.
     pub fn range(&self, domains: &[Interval]) -> Interval {
+        let _mode = DefaultMode::enter();
         self.fold(|node, operands| match node.op() {
             Op::Variable(index) => domains.get(*index).copied().unwrap_or(Interval::ENTIRE),
             op => op.apply(operands).0,

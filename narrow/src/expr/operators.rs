@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 
 use super::{Expr, Op};
 
@@ -11,11 +11,7 @@ impl From<f64> for Expr {
     /// Exactly this double; [`Expr::decimal`] gives exactly `0.1`. NaN and the infinities are not
     /// real numbers, and give an expression that is defined nowhere.
     fn from(value: f64) -> Self {
-        Self::enclosed(if value.is_finite() {
-            Interval::point(value)
-        } else {
-            Interval::EMPTY
-        })
+        Self::enclosed(DefaultMode::run(|| Interval::point(value)))
     }
 }
 

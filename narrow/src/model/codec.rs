@@ -1,6 +1,6 @@
 //! The frame of the binary formats: a signature, a version, little-endian fields and a checksum.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// Why bytes could not be read as a model or a checkpoint. Each variant names what was expected.
@@ -31,6 +31,7 @@ pub struct Format {
 impl Format {
     /// Frames what `fields` writes.
     pub fn write(&self, fields: impl FnOnce(&mut Writer)) -> Vec<u8> {
+        let _mode = DefaultMode::enter();
         let mut out = Writer(self.signature.to_vec());
         out.u32(self.version);
         fields(&mut out);
@@ -55,6 +56,7 @@ impl Format {
         bytes: &[u8],
         fields: impl FnOnce(&mut Reader<'_>) -> Option<T>,
     ) -> Result<T, DecodeError> {
+        let _mode = DefaultMode::enter();
         let (body, checksum) =
             (self.open(bytes)?.split_last_chunk()).ok_or(DecodeError::Damaged(self.name))?;
         let is_intact = u64::from_le_bytes(*checksum) == xxh3_64(&bytes[..bytes.len() - 8]);

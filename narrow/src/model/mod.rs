@@ -4,7 +4,7 @@ pub mod codec;
 mod constraint;
 mod stored;
 
-use surebox_interval_core::{Interval, IntervalBox};
+use surebox_interval_core::{DefaultMode, Interval, IntervalBox};
 
 pub use constraint::{Constraint, Relation};
 
@@ -36,13 +36,15 @@ impl Variable {
     /// A real variable whose bounds are not doubles, given by an enclosure of each; `None` is no
     /// bound. No proof then counts a point between a bound and its rounding as a solution.
     pub fn between(name: impl Into<String>, low: Option<Interval>, high: Option<Interval>) -> Self {
-        let (outer_lo, inner_lo) = low.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
-        let (inner_hi, outer_hi) = high.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
-        let inner = Interval::new(inner_lo, inner_hi);
-        Self {
-            inner,
-            ..Self::new(name, Interval::new(outer_lo, outer_hi))
-        }
+        DefaultMode::run(|| {
+            let (outer_lo, inner_lo) = low.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
+            let (inner_hi, outer_hi) = high.map_or((f64::NAN, f64::NAN), |x| (x.lo(), x.hi()));
+            let inner = Interval::new(inner_lo, inner_hi);
+            Self {
+                inner,
+                ..Self::new(name, Interval::new(outer_lo, outer_hi))
+            }
+        })
     }
 
     /// Restricts the variable to integers.

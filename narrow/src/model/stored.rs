@@ -2,7 +2,7 @@
 //!
 //! Checkpoints record the hash, so the tags and the order of fields here can never change.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::codec::{DecodeError, Format, Reader, Writer};
@@ -22,6 +22,7 @@ const DEEPEST: usize = 2000;
 impl Model {
     /// The model in a compact, exact form, to store or to send to another process.
     pub fn to_bytes(&self) -> Vec<u8> {
+        let _mode = DefaultMode::enter();
         let (mut nodes, mut count, mut walk) = (Writer::default(), 0, Walk::default());
         let mut statements = Writer::default();
         self.write_statements(&mut statements, |out, expr| {
@@ -75,6 +76,7 @@ impl Model {
     /// A hash of the domains, the constraints and the objective, in their order. It is the same on
     /// every machine, and ignores names and tolerances. It tells mistakes, not forgeries.
     pub fn identity(&self) -> u128 {
+        let _mode = DefaultMode::enter();
         let (mut whole, mut part, mut walk) =
             (Writer::default(), Writer::default(), Walk::default());
         let mut unnamed_constants = 0;

@@ -1,6 +1,6 @@
 //! The two solvers take turns until both are stable: Algorithm 3 of Chiu and Lee.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::Addition;
 use surebox_propagate::{Domain, Inconsistent, Wake};
 
@@ -37,6 +37,7 @@ impl Store {
     /// Wakes every constraint, and follows slow progress much further than posting does. Call it
     /// before reading an answer.
     pub fn settle(&mut self) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         let seen = self.changes().len();
         self.linear.sharpen();
         self.touched.extend(0..self.facts.len());

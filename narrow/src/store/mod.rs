@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::{Incremental, LinearSolver};
 use surebox_propagate::{Engine, Inconsistent, Stopping};
 
@@ -203,6 +203,7 @@ impl Store {
 
     /// Posts that two variables are equal.
     pub fn equate(&mut self, x: usize, y: usize) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         self.post(&Expr::variable(x).equals(Expr::variable(y)))?;
         self.guarded(|store| {
             store
@@ -213,6 +214,7 @@ impl Store {
 
     /// Posts that a variable lies in `range`.
     pub fn narrow(&mut self, variable: usize, range: Interval) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         let x = Expr::variable(variable);
         let constraint = match (range.lo().is_finite(), range.hi().is_finite()) {
             _ if range.is_empty() => Constraint::Any(Vec::new()),
@@ -228,6 +230,7 @@ impl Store {
     /// Narrows a domain by what a search has shown: `range` must hold the variable's value in every
     /// solution. Unlike [`narrow`](Self::narrow), it leaves no constraint for a proof to meet.
     pub fn deduce(&mut self, variable: usize, range: Interval) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         self.guarded(|store| store.narrowing.narrow(variable, range).map(drop))
     }
 

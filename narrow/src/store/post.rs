@@ -1,6 +1,7 @@
 //! Posting: like terms are collected, nonlinear terms get a variable each, and products are never
 //! expanded. This is Algorithm 2 of Chiu and Lee.
 
+use surebox_interval_core::DefaultMode;
 use surebox_linear_gs::Addition;
 use surebox_propagate::Inconsistent;
 
@@ -33,6 +34,7 @@ impl Store {
     ///
     /// For a disequality, post the negation of an equation: `!x.equals(y)`.
     pub fn post(&mut self, constraint: &Constraint) -> Result<Class, Inconsistent> {
+        let _mode = DefaultMode::enter();
         self.guarded(|store| store.add(constraint))
     }
 

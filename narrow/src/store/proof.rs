@@ -3,7 +3,7 @@
 //! Once the free variables are given values, each primitive can move to the linear solver. If that
 //! solver then proves its equations, and the bounds hold on its enclosures, a solution exists.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 
 use super::form::Form;
 use super::scalar::Scalar;
@@ -17,6 +17,7 @@ impl Store {
     /// The store is left as it was. Roots of nonlinear equations are proved only when they are
     /// exact; for the others, search the [`model`](Self::model).
     pub fn is_satisfiable(&mut self) -> bool {
+        let _mode = DefaultMode::enter();
         if self.narrowing.is_failed() {
             return false;
         }

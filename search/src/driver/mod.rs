@@ -9,6 +9,7 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::Interval;
 use surebox_propagate::Domain;
 
@@ -250,7 +251,8 @@ impl<'a, E: Explorer> Driver<'a, E> {
             let Some(node) = frontier.pop() else { break };
             let (depth, priority) = (node.depth, node.priority);
             tally.count(&node, -1);
-            let work = explorer.explore(node, &mut children);
+            // A frontier or an observer is the user's code, and may have changed the mode.
+            let work = DefaultMode::run(|| explorer.explore(node, &mut children));
             count = count.saturating_sub(1) + children.len();
             for child in children.drain(..).rev() {
                 tally.count(&child, 1);

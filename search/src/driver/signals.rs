@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
+use surebox_interval_core::DefaultMode;
+
 use crate::{Error, Limits, Stop};
 
 /// A box is held about this many times over by the end: in the search, the report and the output.
@@ -80,6 +82,8 @@ impl Signals {
 
     /// Runs code that may call a plugin. A panic ends the search, and comes back from `check`.
     pub(crate) fn guarded<R>(&self, body: impl FnOnce() -> R) -> Option<R> {
+        // A new thread inherits the mode of the one that started it.
+        let body = || DefaultMode::run(body);
         let message = |payload: Box<dyn Any + Send>| match payload.downcast::<String>() {
             Ok(text) => *text,
             Err(payload) => payload

@@ -6,6 +6,7 @@ mod file;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::internal::System;
 
 pub use dispatch::{Dispatcher, Task};
@@ -170,7 +171,7 @@ impl<'a> Saver<'a> {
             .as_mut()
             .filter(|_| is_due && !state.pending.is_empty())
         {
-            if callback(state).is_break() {
+            if DefaultMode::run(|| callback(state)).is_break() {
                 signals.stop(Stop::Cancelled);
             }
             self.due = Instant::now().checked_add(*period);

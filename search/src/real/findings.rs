@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use surebox_interval_core::DefaultMode;
+
 use super::merge::shadow;
 use super::{Kind, OnSolution, Region};
 use crate::driver::Signals;
@@ -69,7 +71,7 @@ impl Findings<'_> {
                 && self
                     .callback
                     .as_mut()
-                    .is_some_and(|callback| callback(region).is_break())
+                    .is_some_and(|callback| DefaultMode::run(|| callback(region)).is_break())
             {
                 signals.stop(Stop::Cancelled);
             }

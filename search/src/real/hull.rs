@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::Expr;
 use surebox_propagate::Stats;
 
@@ -15,6 +16,7 @@ impl Solver<'_> {
     ///
     /// The relative gap applies to the width of each variable's range.
     pub fn hull(mut self) -> Result<Report, Error> {
+        let _mode = DefaultMode::enter();
         if self.resumed.is_some() || self.on_checkpoint.is_some() {
             return Err(Error::Setting("a hull cannot be saved or resumed"));
         }

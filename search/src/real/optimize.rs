@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use surebox_interval_core::DefaultMode;
 use surebox_interval_core::round::sub_down;
 use surebox_narrow::Sense;
 use surebox_narrow::internal::{Feasible, Pruner, Tolerance};
@@ -100,7 +101,7 @@ impl Shared<'_> {
                 .fetch_add(found.proved.into(), Relaxed);
             if callback
                 .as_mut()
-                .is_some_and(|callback| callback(region).is_break())
+                .is_some_and(|callback| DefaultMode::run(|| callback(region)).is_break())
             {
                 self.signals.stop(Stop::Cancelled);
             }
@@ -190,6 +191,7 @@ impl Worker<'_, '_> {
 impl Solver<'_> {
     /// Encloses the global optimum, and finds a point that nearly attains it.
     pub fn optimize(mut self) -> Result<Report, Error> {
+        let _mode = DefaultMode::enter();
         self.optimize_model(self.model, Signals::new(self.control.limits.clone()))
     }
 

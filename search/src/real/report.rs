@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use surebox_interval_core::DefaultMode;
 use surebox_propagate::Stats;
 
 use super::Checkpoint;
@@ -123,6 +124,7 @@ impl Report {
 
     /// Bounds on the volume of the solution set: that of the inner boxes, and that of all boxes.
     pub fn volume(&self) -> Interval {
+        let _mode = DefaultMode::enter();
         let total = |wanted: fn(Kind) -> bool| {
             let volumes = self
                 .regions

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::internal::{Isolation, Pruner, System, Truth};
 use surebox_propagate::{Domain, Inconsistent, Stats};
 
@@ -294,6 +295,7 @@ impl Shared<'_> {
 impl Solver<'_> {
     /// Finds every solution, or paves the set of them. An objective is ignored.
     pub fn solve(mut self) -> Result<Report, Error> {
+        let _mode = DefaultMode::enter();
         let (model, signals) = (self.model, Signals::new(self.control.limits.clone()));
         let (system, mut pruner) = self.compile(model, Goal::Solve, &signals)?;
         let mut state = self.first_state(model, &system, Goal::Solve)?;

@@ -6,6 +6,7 @@ mod market;
 mod table;
 
 use num_integer::Integer;
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::Interval;
 
 use crate::error::{Fault, Parsed};
@@ -107,6 +108,7 @@ impl Matrix {
 /// # Errors
 /// At the first thing that is malformed or ambiguous, or that passes one of the [`limits`].
 pub fn read_matrix(name: &str, bytes: &[u8]) -> Result<Matrix, Error> {
+    let _mode = DefaultMode::enter();
     let text = decode(name, bytes)?;
     let file = Piece {
         text: &text,

@@ -16,6 +16,7 @@ mod scope;
 
 use std::path::Path;
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Interval, Model};
 
 use crate::error::Parsed;
@@ -134,6 +135,7 @@ fn parse<T>(
     language: Language,
     read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
 ) -> Result<(T, Vec<Warning>), Error> {
+    let _mode = DefaultMode::enter();
     let mut parser = Parser::new(text, language);
     let result = read(&mut parser).map_err(|fault| fault.error(name, text))?;
     let warnings = parser.warnings.into_iter();

@@ -23,6 +23,7 @@ mod text;
 
 use std::io::{self, Write};
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Interval, Model, Sense};
 use surebox_search::{Region, Report, Stop};
 
@@ -152,6 +153,7 @@ impl Results {
 
     /// Writes the JSON, on one line.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        let _mode = DefaultMode::enter();
         serde_json::to_writer(&mut out, self)?;
         writeln!(out)
     }
@@ -159,6 +161,7 @@ impl Results {
     /// Writes a header and a row for each box: its kind, and each variable's two bounds. As in the
     /// JSON, a bound is the shortest decimal that reads back as the same double.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
+        let _mode = DefaultMode::enter();
         let mut out = csv::Writer::from_writer(out);
         let columns = (self.variables.iter())
             .flat_map(|name| ["lo", "hi"].map(|end| as_text(format!("{name}_{end}"))));

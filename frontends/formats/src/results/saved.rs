@@ -1,5 +1,7 @@
 //! Reading a result that was saved, and perhaps passed through an editor or a shell.
 
+use surebox_interval_core::DefaultMode;
+
 use super::Results;
 use crate::error::Fault;
 use crate::{Error, decode};
@@ -13,6 +15,7 @@ impl Results {
     /// # Errors
     /// If the file is not a result of a search, or has a later format.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        let _mode = DefaultMode::enter();
         let text = decode(name, bytes)?;
         let strict = strict_json(&text);
         serde_json::from_str(&strict).map_err(|error| {

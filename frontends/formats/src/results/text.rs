@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Interval, Sense};
 use surebox_search::{Kind, Stop};
 
@@ -182,6 +183,7 @@ impl<'a> Text<'a> {
 
 impl Display for Text<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let _mode = DefaultMode::enter();
         let results = self.results;
         if !self.is_complete() {
             let reason = match results.stop {

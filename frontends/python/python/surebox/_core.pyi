@@ -2,7 +2,18 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
-from typing import Any, ClassVar, Literal, NoReturn, Self, SupportsIndex, TypeAlias, final, overload
+from typing import (
+    Any,
+    ClassVar,
+    Literal,
+    NoReturn,
+    Self,
+    SupportsIndex,
+    TypeAlias,
+    TypeVar,
+    final,
+    overload,
+)
 
 from surebox._logic import Value
 from surebox._settings import Settings
@@ -12,6 +23,7 @@ _Number: TypeAlias = _Exact | Interval
 _Operand: TypeAlias = _Number | Expr
 _Path: TypeAlias = str | PathLike[str]
 _Language: TypeAlias = Literal["minibex", "realpaver"]
+_T = TypeVar("_T")
 
 __version__: str
 NEEDS_CPU_EXTENSIONS: bool
@@ -206,6 +218,7 @@ def search(
     resume: Checkpoint | None,
     on_checkpoint: Callable[[Checkpoint], None] | None,
 ) -> tuple[Results, Checkpoint | None, BaseException | None]: ...
+def in_default_mode(function: Callable[[], _T]) -> _T: ...
 def linear(
     unknowns: int, rows: list[int], columns: list[int], values: list[Any], right_side: list[Any]
 ) -> tuple[str, bytearray]: ...

@@ -29,6 +29,11 @@ def linear(a: Any, b: Any) -> LinearResult:
     `a` is a NumPy array, a SciPy sparse matrix or nested lists, of any shape. Entries may be
     floats, exact numbers or intervals.
     """
+    # Under denormals-are-zero, NumPy would take a subnormal entry for zero.
+    return _core.in_default_mode(lambda: _linear(a, b))
+
+
+def _linear(a: Any, b: Any) -> LinearResult:
     import numpy as np
 
     def exactly(values: Any) -> NDArray[Any]:

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use surebox_interval_core::DefaultMode;
+
 use super::{Checkpoint, Goal};
 use crate::real::solve::MOST_UNDECIDED;
 use crate::{Error, Interval, Kind, Node, Region};
@@ -127,6 +129,7 @@ impl Dispatcher {
     /// Takes the state in which task `id` ended. Tells whether it counted: it does not if the task
     /// was settled before.
     pub fn settle(&mut self, id: u64, mut result: Checkpoint) -> Result<bool, Error> {
+        let _mode = DefaultMode::enter();
         result.check_belongs_with(&self.state)?;
         if self.lent.remove(&id).is_none() {
             return Ok(false);
