@@ -31,6 +31,14 @@ pub(crate) fn product_error(a: f64, b: f64, product: f64) -> f64 {
     a_head * b_head - product + a_head * b_tail + a_tail * b_head + a_tail * b_tail
 }
 
+/// `a + b` as the nearest double and its exact error (Knuth), unless something overflows.
+#[inline(always)]
+pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let from_b = sum - a;
+    (sum, (a - (sum - from_b)) + (b - from_b))
+}
+
 /// A number with the sign of `a * b - c`, where one of the three was rounded from the other two.
 /// It is NaN when infinite operands make the operation exact.
 #[inline]

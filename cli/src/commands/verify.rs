@@ -1,13 +1,14 @@
 //! `surebox verify`.
 
-use std::io::{self, Write};
+mod findings;
+
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use serde::Serialize;
 use surebox_formats::results::{Question, Results};
-use surebox_search::{Model, Verification, Verifier};
+use surebox_search::{Model, Verifier};
 
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
@@ -16,9 +17,7 @@ use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json;
 use crate::report::text::count;
-
-/// The faults listed in the readable report.
-const LISTED: usize = 20;
+use findings::Findings;
 
 #[derive(clap::Args)]
 pub struct Verify {
@@ -27,16 +26,6 @@ pub struct Verify {
 
     /// What solve or optimize printed with --json, or - for standard input
     result: PathBuf,
-}
-
-/// Boxes are numbered from 1, in the order of the result.
-#[derive(Default, Serialize)]
-struct Findings {
-    confirmed: usize,
-    no_claim: usize,
-    unconfirmed: Vec<usize>,
-    refuted: Vec<usize>,
-    unchecked: usize,
 }
 
 impl Verify {
@@ -70,7 +59,7 @@ impl Verify {
         });
         drop(interrupt);
 
-        let outcome = if findings.unchecked == 0 {
+        let outcome = if findings.is_finished() {
             Outcome::Finished
         } else {
             Outcome::Stopped
@@ -81,7 +70,7 @@ impl Verify {
             findings.write(out, &results)?;
         }
         out.flush()?;
-        match findings.unconfirmed.len() + findings.refuted.len() {
+        match findings.faults() {
             0 => Ok(outcome),
             faults => Err(Failure::Unconfirmed(count(faults, "claim", "claims"))),
         }
@@ -124,97 +113,5 @@ fn difference(model: &Model, results: &Results) -> Option<String> {
                 .then(|| "it has a best value, but no point that attains it".into())
         }
         _ => None,
-    }
-}
-
-impl Findings {
-    fn of(mut verifier: Verifier, results: &Results, must_stop: impl Fn() -> bool) -> Self {
-        let mut findings = Self {
-            unchecked: results.regions().len(),
-            ..Self::default()
-        };
-        for (number, region) in (1..).zip(results.regions()).take_while(|_| !must_stop()) {
-            findings.unchecked -= 1;
-            let verification = match (results.question(), results.objective()) {
-                (Question::Optimum { tolerance }, Some(objective)) => {
-                    verifier.check_optimum(region, objective, tolerance)
-                }
-                // A best point contradicts the claim that there is none.
-                (Question::Optimum { .. }, None) => Verification::Refuted,
-                _ => verifier.check(region),
-            };
-            match verification {
-                Verification::Confirmed => findings.confirmed += 1,
-                Verification::NoClaim => findings.no_claim += 1,
-                Verification::Refuted => findings.refuted.push(number),
-                _ => findings.unconfirmed.push(number),
-            }
-        }
-        findings
-    }
-
-    fn write(&self, out: &mut Output, results: &Results) -> io::Result<()> {
-        for (numbers, verdict) in [
-            (&self.refuted, "the claim is false"),
-            (
-                &self.unconfirmed,
-                "the claim could not be proved, though it may be true",
-            ),
-        ] {
-            for &number in numbers.iter().take(LISTED) {
-                let kind = results.regions()[number - 1].kind().name();
-                writeln!(out, "Box {number} ({kind}): {verdict}.")?;
-            }
-            if numbers.len() > LISTED {
-                writeln!(
-                    out,
-                    "The same goes for {} more (--json lists them all).",
-                    numbers.len() - LISTED
-                )?;
-            }
-        }
-        let claims = self.confirmed + self.refuted.len() + self.unconfirmed.len();
-        match (results.question(), results.regions()) {
-            (Question::Optimum { tolerance }, [best]) if self.confirmed == 1 => {
-                let feasible = match best.kind().is_proved() {
-                    true => "is feasible".into(),
-                    false => format!("meets the equations within {tolerance:e}"),
-                };
-                writeln!(
-                    out,
-                    "Confirmed: the best point {feasible}, and its objective is as good as stated."
-                )?;
-            }
-            _ if claims > 0 => writeln!(
-                out,
-                "Confirmed {} of {}.",
-                self.confirmed,
-                count(claims, "claim", "claims")
-            )?,
-            _ if self.unchecked == 0 => writeln!(out, "No box claims anything to confirm.")?,
-            _ => {}
-        }
-        if self.no_claim > 0 && claims > 0 {
-            writeln!(
-                out,
-                "{} nothing.",
-                count(self.no_claim, "more box claims", "more boxes claim")
-            )?;
-        }
-        if self.unchecked > 0 {
-            writeln!(
-                out,
-                "Stopped, with {} not checked.",
-                count(self.unchecked, "box", "boxes")
-            )?;
-        }
-        let missed = match results.question() {
-            Question::Optimum { .. } => "better point",
-            _ => "solution",
-        };
-        writeln!(
-            out,
-            "This does not check again that no {missed} was missed."
-        )
     }
 }

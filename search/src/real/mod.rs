@@ -6,6 +6,7 @@ mod findings;
 mod hull;
 mod merge;
 mod optimize;
+mod overlap;
 mod pave;
 mod report;
 mod solve;
