@@ -31,6 +31,11 @@ pub fn warn(message: impl std::fmt::Display) {
     show(&MietteDiagnostic::new(message.to_string()).with_severity(Severity::Warning));
 }
 
+/// Says how the input was understood.
+pub fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "note: {message}");
+}
+
 pub fn show_all<'a>(warnings: impl IntoIterator<Item = &'a surebox_formats::Warning>) {
     warnings.into_iter().for_each(|warning| show(warning));
 }

@@ -61,6 +61,9 @@ pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
 pub fn matrix(path: &Path) -> Result<Matrix, Failure> {
     let matrix = read_matrix(&name(path), &bytes(path)?)?;
     console::show_all(matrix.warnings());
+    for part in matrix.passed_over() {
+        console::note(format_args!("{}: passed over {part}", name(path)));
+    }
     Ok(matrix)
 }
 

@@ -9,10 +9,10 @@ use std::{panic, thread};
 
 use num_integer::Integer;
 use serde::Serialize;
-use surebox_formats::Matrix;
+use surebox_formats::{Matrix, Pairing};
 use surebox_linear_gs::{Interval, Solution, System, Verdict};
 
-use crate::console::Output;
+use crate::console::{self, Output};
 use crate::exit::{Failure, Outcome};
 use crate::input;
 use crate::interrupt::Interrupt;
@@ -52,6 +52,9 @@ fn share(text: &str) -> Result<f64, &'static str> {
 #[derive(Serialize)]
 struct Fields<'a> {
     variables: &'a [String],
+    /// What the header of A calls each variable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    labels: Option<Vec<String>>,
     boxes: Vec<ReportedBox<'a>>,
     message: &'a str,
     stats: Stats,
@@ -99,6 +102,7 @@ impl Linear {
             .collect();
         let fields = Fields {
             variables: &variables,
+            labels: a.column_labels(),
             boxes: kind
                 .map(|kind| ReportedBox { kind, bounds })
                 .into_iter()
@@ -137,12 +141,39 @@ impl Linear {
         ))
     }
 
-    fn system(&self, a: &Matrix, b: &Matrix) -> Result<System, Failure> {
-        let mut right_side = vec![Interval::ZERO; a.rows()];
-        for (row, column, value) in b.entries() {
-            right_side[row + column] = value;
+    /// The row of A that each value of b belongs to.
+    fn rows_of_values(&self, a: &Matrix, b: &Matrix) -> Result<Vec<usize>, Failure> {
+        let (matrix, values) = (input::name(&self.matrix), input::name(&self.right_side));
+        match a.pair_with(b) {
+            Pairing::Reordered(rows) => {
+                console::note(format_args!(
+                    "{values} has the labels of {matrix} in another order, so they are paired by label"
+                ));
+                return Ok(rows);
+            }
+            Pairing::Conflict(cause) => {
+                return Err(Failure::Unsuitable(
+                    format!("the labels of {matrix} and {values} do not match: {cause}"),
+                    Some("give both the same labels, or remove those of b to pair them in order"),
+                ));
+            }
+            Pairing::Unrelated(row, value) => console::warn(format_args!(
+                "{matrix} and {values} share no label, so they are paired in order: `{row}` with `{value}`, and so on"
+            )),
+            _ => {}
         }
-        let factors = clearing_factors(a, b, &right_side);
+        Ok((0..a.rows()).collect())
+    }
+
+    fn system(&self, a: &Matrix, b: &Matrix) -> Result<System, Failure> {
+        let rows = self.rows_of_values(a, b)?;
+        let mut right_side = vec![Interval::ZERO; a.rows()];
+        let mut denominators = vec![Some(1); a.rows()];
+        for (row, column, value) in b.entries() {
+            let place = rows[row + column];
+            (right_side[place], denominators[place]) = (value, b.denominator(row));
+        }
+        let factors = clearing_factors(a, &right_side, &denominators);
         let spread = 1.0 + Interval::new(-self.tolerance, self.tolerance);
         let adjust = |row: usize, value: Interval| match factors[row] {
             _ if self.tolerance > 0.0 => value * spread,
@@ -167,14 +198,18 @@ fn integers(x: Interval) -> Interval {
 
 /// For each equation, a factor that turns all its decimals into integers that doubles hold. Exact
 /// entries give a tighter solution, and let a dependent equation be recognised.
-fn clearing_factors(a: &Matrix, b: &Matrix, right_side: &[Interval]) -> Vec<Option<f64>> {
+fn clearing_factors(
+    a: &Matrix,
+    right_side: &[Interval],
+    denominators: &[Option<u64>],
+) -> Vec<Option<f64>> {
     const LARGEST: u64 = 1 << 50;
     let mut sizes: Vec<f64> = right_side.iter().map(|value| value.mag()).collect();
     for (row, _, value) in a.entries() {
         sizes[row] = sizes[row].max(value.mag());
     }
     let factor = |(row, size): (usize, f64)| {
-        let (left, right) = (a.denominator(row)?, b.denominator(row.min(b.rows() - 1))?);
+        let (left, right) = (a.denominator(row)?, denominators[row]?);
         let factor = u128::from(left).lcm(&right.into());
         (factor <= LARGEST.into() && factor as f64 * size <= LARGEST as f64)
             .then_some(factor as f64)
@@ -238,7 +273,12 @@ impl Fields<'_> {
         writeln!(out, "{}", self.message)?;
         match self.boxes.first() {
             Some(found) if !found.bounds.iter().all(|x| x.is_entire()) => {
-                table(out, self.variables, |index| value(found.bounds[index]))
+                let name = |(index, variable): (usize, &String)| match &self.labels {
+                    Some(labels) => format!("{variable} {}", labels[index]),
+                    None => variable.clone(),
+                };
+                let names: Vec<_> = self.variables.iter().enumerate().map(name).collect();
+                table(out, &names, |index| value(found.bounds[index]))
             }
             _ => Ok(()),
         }

@@ -16,4 +16,5 @@ mod prompt;
 mod run;
 mod solve;
 mod support;
+mod tables;
 mod verify;

@@ -26,5 +26,5 @@ pub mod results;
 
 pub use decode::decode;
 pub use error::{Error, Warning};
-pub use matrix::{Matrix, read_matrix};
+pub use matrix::{Matrix, Pairing, read_matrix};
 pub use model::{Evaluated, Language, Loaded, eval_constant, read_model};

@@ -55,3 +55,11 @@ def test_the_verdicts():
 def test_bad_input_is_refused(a, b):
     with pytest.raises((sb.Error, TypeError)):
         sb.linear(a, b)
+
+
+def test_pandas_rows_are_paired_by_label():
+    pd = pytest.importorskip("pandas")
+    a = pd.DataFrame([[2, 0], [0, 4]], index=["n1", "n2"])
+    assert sb.linear(a, pd.Series({"n2": 4, "n1": 6})).bounds.tolist() == [[3, 3], [1, 1]]
+    with pytest.warns(UserWarning, match="paired in order"):
+        sb.linear(a, pd.Series({"n2": 4, "n3": 6}))

@@ -18,6 +18,7 @@ pub(super) struct Rows<'a> {
     pub(super) delimiter: char,
     /// The first of the empty fields that ended the last row.
     pub(super) padding: Option<Piece<'a>>,
+    pub(super) comments: Vec<Piece<'a>>,
 }
 
 impl<'a> Rows<'a> {
@@ -35,6 +36,7 @@ impl<'a> Rows<'a> {
             rest,
             delimiter,
             padding: None,
+            comments: Vec::new(),
         }
     }
 
@@ -45,7 +47,9 @@ impl<'a> Rows<'a> {
             return Ok(false);
         }
         if is_comment(self.rest.text) {
-            self.rest = self.rest.line().1;
+            let comment;
+            (comment, self.rest) = self.rest.line();
+            self.comments.push(comment.trim());
             return Ok(true);
         }
         loop {
@@ -63,6 +67,20 @@ impl<'a> Rows<'a> {
         }
         self.padding = std::iter::from_fn(|| fields.pop_if(|field| field.text.is_empty())).last();
         Ok(true)
+    }
+
+    /// Whether a comment could also be a label such as `% fat` and then so many numbers.
+    pub(super) fn is_like_a_row(&self, comment: Piece<'a>, numbers: usize) -> bool {
+        let mut rows = Self::with_delimiter(comment.split_at(1).1, self.delimiter);
+        let mut fields = Vec::new();
+        rows.next(&mut fields).is_ok()
+            && fields
+                .iter()
+                .rev()
+                .take_while(|&&field| is_cell(field))
+                .count()
+                == numbers
+            && fields.len() > numbers
     }
 
     fn ends_field(&self, character: char) -> bool {

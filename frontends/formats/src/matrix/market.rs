@@ -5,7 +5,7 @@ use surebox_narrow::Interval;
 
 use super::cell::{Cell, Cells};
 use super::{Matrix, Piece};
-use crate::error::{Parsed, count, shorten};
+use crate::error::{Fault, Parsed, count, shorten};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +21,7 @@ struct Reader<'a> {
     symmetry: Symmetry,
     matrix: Matrix,
     cells: Cells<'a>,
+    doubts: Vec<Fault>,
 }
 
 pub(super) fn has_banner(file: Piece<'_>) -> bool {
@@ -47,7 +48,7 @@ fn choose<T: Copy>(line: &mut Piece<'_>, choices: &[(&str, T)]) -> Parsed<T> {
     })
 }
 
-fn expected(wanted: &str, found: Piece<'_>) -> crate::error::Fault {
+fn expected(wanted: &str, found: Piece<'_>) -> Fault {
     found.fault(match found.text {
         "" => format!("expected {wanted}"),
         text => format!("expected {wanted}, found `{}`", shorten(text)),
@@ -95,7 +96,7 @@ fn end_of_line(line: Piece<'_>) -> Parsed<()> {
     }
 }
 
-pub(super) fn read(file: Piece<'_>) -> Parsed<Matrix> {
+pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)> {
     let (banner, rest) = file.trim_start().line();
     if !has_banner(banner) {
         return Err(expected("the banner `%%MatrixMarket`", banner.word().0));
@@ -123,6 +124,7 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<Matrix> {
         symmetry,
         matrix: Matrix::zeros(0, 0),
         cells: Cells::default(),
+        doubts: Vec::new(),
     };
     let sizes = reader.sizes()?;
     if sparse {
@@ -135,7 +137,7 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<Matrix> {
         return Err(extra.fault(TOO_MANY));
     }
     reader.cells.finish()?;
-    Ok(reader.matrix)
+    Ok((reader.matrix, reader.doubts))
 }
 
 const TOO_MANY: &str = "there are more entries than the size line declares";
@@ -209,6 +211,17 @@ impl<'a> Reader<'a> {
                     .read(line)
                     .ok()
                     .map(|cell| (cell, line, self.end));
+                let is_like_a_row = || line.text.split_whitespace().count() == columns;
+                if read == 0
+                    && cell.is_none()
+                    && symmetry == Symmetry::General
+                    && rows > 1
+                    && is_like_a_row()
+                {
+                    let doubt = line
+                        .fault("this line looks like a row, but an array is read column by column");
+                    self.doubts.push(doubt.help("if each line is a row, remove the banner and the sizes, and save it as .csv"));
+                }
             }
             // Some programs put several plain numbers on a line.
             let (cell, place, rest) = match cell {

@@ -2,16 +2,21 @@
 
 mod cell;
 mod fields;
+mod labels;
+mod margins;
 mod market;
 mod table;
 
 use num_integer::Integer;
+use rustc_hash::FxHashSet;
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::Interval;
 
-use crate::error::{Fault, Parsed};
+use crate::error::{Fault, Parsed, shorten};
 use crate::{Error, Warning, decode, limits};
 use cell::Cell;
+use labels::Names;
+pub use labels::Pairing;
 
 /// A matrix as read from a file: its size and its non-zero entries.
 #[derive(Clone, Debug)]
@@ -22,6 +27,9 @@ pub struct Matrix {
     uncertain: bool,
     /// For each row, up to the last that has an entry.
     denominators: Vec<Option<u64>>,
+    row_names: Vec<Names>,
+    column_names: Vec<Names>,
+    passed_over: Vec<String>,
     warnings: Vec<Warning>,
 }
 
@@ -61,6 +69,22 @@ impl Matrix {
         &self.warnings
     }
 
+    /// A phrase for each part of a CSV file that was not read as data: headings, labels and comments.
+    pub fn passed_over(&self) -> &[String] {
+        &self.passed_over
+    }
+
+    /// The name of each column, fit for a message, if a header gives each a name of its own.
+    pub fn column_labels(&self) -> Option<Vec<String>> {
+        let are_distinct = |names: &&Names| {
+            let named: FxHashSet<_> = names.iter().filter(|name| !name.is_empty()).collect();
+            named.len() == self.columns
+        };
+        // Units go below names.
+        let names = self.column_names.iter().rfind(are_distinct)?;
+        Some(names.iter().map(|name| shorten(name)).collect())
+    }
+
     fn zeros(rows: usize, columns: usize) -> Self {
         Self {
             rows,
@@ -68,6 +92,9 @@ impl Matrix {
             entries: Vec::new(),
             uncertain: false,
             denominators: Vec::new(),
+            row_names: Vec::new(),
+            column_names: Vec::new(),
+            passed_over: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -117,14 +144,13 @@ pub fn read_matrix(name: &str, bytes: &[u8]) -> Result<Matrix, Error> {
     let result = if market::has_banner(file) || name.to_ascii_lowercase().ends_with(".mtx") {
         market::read(file)
     } else {
-        table::read(file).map(|(mut matrix, doubt)| {
-            matrix
-                .warnings
-                .extend(doubt.map(|fault| fault.warning(name, &text)));
-            matrix
-        })
+        table::read(file)
     };
-    result.map_err(|fault| fault.error(name, &text))
+    let (mut matrix, doubts) = result.map_err(|fault| fault.error(name, &text))?;
+    matrix
+        .warnings
+        .extend(doubts.into_iter().map(|fault| fault.warning(name, &text)));
+    Ok(matrix)
 }
 
 /// A part of a file that knows its place.

@@ -2,6 +2,7 @@
 
 use super::cell::Cells;
 use super::fields::{Rows, is_label};
+use super::margins::Margins;
 use super::{Matrix, Piece};
 use crate::error::{Fault, Parsed, count, shorten};
 use crate::limits;
@@ -19,6 +20,17 @@ fn is_numbering<'a>(fields: impl IntoIterator<Item = &'a Piece<'a>>) -> bool {
         .all(|(number, wanted)| number == Some(wanted))
 }
 
+/// If the fields are the numbers from 0 or from 1 in some order, each as counted from 1.
+fn ranks(fields: &[Piece<'_>]) -> Option<Vec<usize>> {
+    let numbers = fields.iter().map(|field| field.text.parse::<usize>().ok());
+    let numbers: Vec<usize> = numbers.collect::<Option<_>>()?;
+    let mut sorted = numbers.clone();
+    sorted.sort_unstable();
+    let first = *sorted.first().filter(|&&first| first <= 1)?;
+    (sorted.into_iter().eq(first..first + fields.len()))
+        .then(|| numbers.iter().map(|number| number + 1 - first).collect())
+}
+
 fn is_blank_or_label(field: &Piece<'_>) -> bool {
     field.text.is_empty() || is_label(field.text)
 }
@@ -28,14 +40,15 @@ struct Layout<'a> {
     first: Vec<Piece<'a>>,
     /// The fields before the numbers of a row.
     margin: usize,
-    /// Whether the header leaves the first column unnamed, and that column counts the rows.
+    /// Whether the header leaves the first column unnamed, and that column has whole numbers.
     numbered: bool,
 }
 
-/// The matrix, and a doubt about its layout if there is one.
-pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Option<Fault>)> {
-    let mut rows = Rows::new(file);
-    let layout = Layout::find(&mut rows, file)?;
+/// The matrix, and any doubts about its layout.
+pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)> {
+    let (mut rows, mut margins) = (Rows::new(file), Margins::default());
+    let layout = Layout::find(&mut rows, &mut margins, file)?;
+    margins.left.resize(layout.margin, Vec::new());
     let mut matrix = Matrix::zeros(0, layout.first.len() - layout.margin);
     let (mut cells, mut leftmost) = (Cells::default(), Vec::new());
     let mut fields = layout.first.clone();
@@ -48,6 +61,7 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Option<Fault>)> {
                 }
                 matrix.push(matrix.rows, column, cells.read(field)?, field)?;
             }
+            (margins.left.iter_mut().zip(&fields)).for_each(|(column, &label)| column.push(label));
             leftmost.push(fields[layout.margin]);
             matrix.rows += 1;
         }
@@ -56,8 +70,27 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Option<Fault>)> {
         }
     }
     cells.finish()?;
-    let doubt = layout.doubt(&matrix, &leftmost);
-    Ok((matrix, doubt))
+    margins.check(&layout.first)?;
+    matrix.row_names = margins.row_names();
+    matrix.column_names = margins.column_names(matrix.columns);
+    if layout.numbered {
+        let ranks = ranks(&margins.left[0]).ok_or_else(|| {
+            let fault =
+                layout.first[0].fault("the first column has no name, but does not number the rows");
+            fault.help("name it if it is data; if it holds labels, start each with a word")
+        })?;
+        matrix.row_names = vec![ranks.iter().map(|rank| format!("row {rank}")).collect()];
+    }
+    let mut doubts = Vec::from_iter(layout.doubt(&matrix, &leftmost));
+    let is_like_a_row =
+        |comment: &&Piece<'_>| layout.margin > 0 && rows.is_like_a_row(**comment, matrix.columns);
+    doubts.extend(rows.comments.iter().find(is_like_a_row).map(|comment| {
+        let fault = comment.fault("this line looks like a labelled row, but is read as a comment");
+        fault.help("if it is a row, put its label in quotes")
+    }));
+    margins.comments = rows.comments;
+    matrix.passed_over = margins.passed_over(file);
+    Ok((matrix, doubts))
 }
 
 /// No one writes `05` or `000` alone, so the comma before it is inside a number.
@@ -79,7 +112,7 @@ const DECIMAL_COMMAS: &str = "if the commas are decimal marks, make `sep=;` the 
 
 impl<'a> Layout<'a> {
     /// Takes the rows up to and including the first with numbers.
-    fn find(rows: &mut Rows<'a>, file: Piece<'_>) -> Parsed<Self> {
+    fn find(rows: &mut Rows<'a>, margins: &mut Margins<'a>, file: Piece<'_>) -> Parsed<Self> {
         let (mut header, mut first) = (Vec::new(), Vec::new());
         // A blank and then 0, 1, … is a header only if the rows below are labelled.
         let mut numeric_header = false;
@@ -88,6 +121,9 @@ impl<'a> Layout<'a> {
                 return Err(file.end().fault("the file has no row of numbers"));
             }
             let Some((corner, rest)) = first.split_first() else {
+                if margins.above.last().is_some_and(|row| !row.is_empty()) {
+                    margins.above.push(Vec::new());
+                }
                 continue;
             };
             let may_be_numeric_header =
@@ -96,6 +132,10 @@ impl<'a> Layout<'a> {
                 break;
             }
             numeric_header |= may_be_numeric_header;
+            if margins.above.len() == limits::MATRIX_SIDE {
+                return Err(corner.fault("there are too many rows above the numbers"));
+            }
+            margins.above.push(first.clone());
             std::mem::swap(&mut header, &mut first);
         }
         if let Some(empty) = rows
@@ -106,7 +146,8 @@ impl<'a> Layout<'a> {
             Cells::default().read(empty)?;
         }
         let has_corner = header.len() == first.len() && header[0].text.is_empty();
-        let numbered = has_corner && is_numbering(&first[..1]);
+        let is_unnamed = has_corner && (numeric_header || margins.has_corner(first.len()));
+        let numbered = is_unnamed && first[0].text.parse::<usize>().is_ok();
         if numeric_header && !(numbered || has_corner && is_label(first[0].text)) {
             let message = "this cell is empty, and its row does not head labelled rows";
             return Err(header[0]
@@ -142,14 +183,6 @@ impl<'a> Layout<'a> {
                 .help("titles and headers go above the numbers"));
         }
         for (model, field) in self.first.iter().zip(fields).take(self.margin) {
-            if self.numbered
-                && field.text.parse().ok()
-                    != model.text.parse().ok().map(|first: usize| first + row)
-            {
-                return Err(
-                    field.fault("the first column has no name, but does not number the rows")
-                );
-            }
             if !self.numbered && !is_blank_or_label(field) {
                 // The first row had a bad cell here, not a label.
                 return Cells::default().read(*model).map(drop);
@@ -174,9 +207,9 @@ impl<'a> Layout<'a> {
     fn doubt(&self, matrix: &Matrix, leftmost: &[Piece<'_>]) -> Option<Fault> {
         let top = &self.first[self.margin..];
         let (rows, columns) = (matrix.rows, matrix.columns);
-        let line = if rows == columns + 1 && columns > 1 && is_numbering(top) {
+        let line = if rows == columns + 1 && columns > 1 && ranks(top).is_some() {
             "row"
-        } else if columns == rows + 1 && rows > 1 && is_numbering(leftmost) {
+        } else if columns == rows + 1 && rows > 1 && ranks(leftmost).is_some() {
             "column"
         } else {
             return None;

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 from surebox import _core
 
@@ -27,7 +28,7 @@ def linear(a: Any, b: Any) -> LinearResult:
     """Enclose every solution of `a @ x = b`.
 
     `a` is a NumPy array, a SciPy sparse matrix or nested lists, of any shape. Entries may be
-    floats, exact numbers or intervals.
+    floats, exact numbers or intervals. The rows of two pandas objects are paired by label.
     """
     # Under denormals-are-zero, NumPy would take a subnormal entry for zero.
     return _core.in_default_mode(lambda: _linear(a, b))
@@ -42,6 +43,11 @@ def _linear(a: Any, b: Any) -> LinearResult:
         # Left to itself, NumPy would round the integers of a mixed list, or write its floats out.
         return np.asarray(values, dtype=None if isinstance(values, np.ndarray) else object)
 
+    if hasattr(a, "loc") and hasattr(b, "loc") and not a.index.equals(b.index):
+        if a.index.is_unique and len(a) == len(b) and set(a.index) == set(b.index):
+            b = b.loc[a.index]
+        else:
+            warn("the rows of a and b have different labels, and are paired in order", stacklevel=4)
     is_sparse = hasattr(a, "tocoo")
     a, b = a.tocoo() if is_sparse else exactly(a), exactly(b)
     if len(a.shape) != 2 or b.shape not in (a.shape[:1], (a.shape[0], 1)):
