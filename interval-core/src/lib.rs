@@ -22,6 +22,7 @@
 
 mod arithmetic;
 mod backend;
+pub mod ball;
 mod boxes;
 mod display;
 mod elementary;
@@ -34,6 +35,8 @@ pub mod reverse;
 pub mod round;
 #[cfg(feature = "serde")]
 mod serialize;
+#[cfg(test)]
+mod testing;
 mod trigonometric;
 
 pub use boxes::IntervalBox;

@@ -5,13 +5,16 @@ use crate::elementary::around;
 use crate::interval::INF;
 use crate::round::*;
 
-/// Up to this exponent a double-double power is good to 2^-90, with a wide margin.
+/// A double-double product drops `tail²` and rounds twice at the size of `u²`, so it errs by under
+/// `8 u² = 2^-103`. Squaring doubles the error so far, which makes that of `x^n` under `n 2^-103`.
+/// Up to this exponent that is `2^-95`, and a reciprocal adds `2^-102`: within the `2^-90` allowed.
 const MAX_CHAINED_EXPONENT: u32 = 256;
 
 /// `x^n`, or its reciprocal, for `x > 0` and `n >= 1` by squaring in double-double arithmetic,
 /// unless out of range.
 #[inline]
 fn chained_power(x: f64, n: u32, reciprocal: bool) -> Option<Interval> {
+    debug_assert!(n >= 1);
     if n > MAX_CHAINED_EXPONENT {
         return None;
     }
@@ -169,6 +172,26 @@ impl Interval {
             Self::raw(least(x.hi), most(x.lo))
         } else {
             Self::raw(least(x.lo).min(least(x.hi)), most(x.lo).max(most(x.hi)))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, double, exact, holds};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_chained_power_holds_the_exact_one(x in double(), n in 1..=MAX_CHAINED_EXPONENT, reciprocal: bool) {
+            if let Some(power) = chained_power(x.abs(), n, reciprocal) {
+                let truth = exact(x.abs()).pow(if reciprocal { -(n as i32) } else { n as i32 });
+                prop_assert!(holds(power, &truth) && power.hi <= power.lo.next_up().next_up());
+            }
         }
     }
 }

@@ -134,6 +134,7 @@ pub fn div_down(a: f64, b: f64) -> f64 {
 /// The square root of `x >= 0`, rounded up.
 #[inline]
 pub fn sqrt_up(x: f64) -> f64 {
+    debug_assert!(x >= 0.0 || x.is_nan());
     let root = x.sqrt();
     step_up_if(residual(root, root, x) < 0.0, root)
 }
@@ -141,6 +142,41 @@ pub fn sqrt_up(x: f64) -> f64 {
 /// The square root of `x >= 0`, rounded down.
 #[inline]
 pub fn sqrt_down(x: f64) -> f64 {
+    debug_assert!(x >= 0.0 || x.is_nan());
     let root = x.sqrt();
     -step_up_if(residual(root, root, x) > 0.0, -root)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::Interval;
+    use crate::testing::{config, double, exact, holds};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn directed_results_are_the_doubles_on_each_side(a in double(), b in double()) {
+            let (x, y) = (exact(a), exact(b));
+            let mut cases = vec![(add_down(a, b), add_up(a, b), &x + &y), (mul_down(a, b), mul_up(a, b), &x * &y)];
+            cases.extend((b != 0.0).then(|| (div_down(a, b), div_up(a, b), &x / &y)));
+            for (down, up, truth) in cases {
+                prop_assert!(holds(Interval::new(down, up), &truth) && up <= down.next_up());
+            }
+            let (down, up) = (exact(sqrt_down(a.abs())), exact(sqrt_up(a.abs())));
+            prop_assert!(&down * &down <= exact(a.abs()) && exact(a.abs()) <= &up * &up);
+        }
+
+        #[test]
+        fn the_errors_of_a_sum_and_a_product_are_exact(a in double(), b in double()) {
+            let (sum, error) = two_sum(a, b);
+            prop_assert!(!error.is_finite() || exact(sum) + exact(error) == exact(a) + exact(b));
+            if (SAFE_MIN..SAFE_MAX).contains(&(a * b).abs()) && a.abs().max(b.abs()) < SAFE_MAX {
+                prop_assert_eq!(exact(a * b) + exact(product_error(a, b, a * b)), exact(a) * exact(b));
+            }
+        }
+    }
 }

@@ -3,7 +3,8 @@
 use surebox_interval_core::{DefaultMode, Interval, reverse};
 use surebox_propagate::{Context, Inconsistent};
 
-use crate::numeric::Accumulator;
+use crate::accumulator::Accumulator;
+use crate::point::vectorized;
 
 /// A variable and its coefficient.
 pub(crate) type Term = (usize, Interval);
@@ -82,16 +83,21 @@ impl Equation {
     }
 
     /// The residual at the sum of the points in `parts`, in extended precision.
-    #[inline(always)]
     pub(crate) fn residual_at(&self, parts: &[&[f64]]) -> Accumulator {
-        let mut residual = Accumulator::default();
-        residual.add_product(self.rhs, 1.0);
-        for &(j, a) in &self.terms {
-            for part in parts {
-                residual.add_product(a, -part[j]);
-            }
-        }
-        residual
+        // Outside this, a fused multiply-add is a library call.
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut residual = Accumulator::default();
+                residual.add_product(self.rhs, 1.0);
+                for &(j, a) in &self.terms {
+                    for part in parts {
+                        residual.add_product(a, -part[j]);
+                    }
+                }
+                residual
+            },
+        )
     }
 }
 

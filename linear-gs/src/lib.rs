@@ -19,11 +19,14 @@
 //!
 //! [`Incremental`] takes one equation at a time, narrows the caller's domains, and can undo.
 
+mod accumulator;
 mod equation;
 mod incremental;
-mod numeric;
+pub mod point;
 mod step;
 mod system;
+#[cfg(test)]
+mod testing;
 mod verified;
 
 pub use equation::Equation;

@@ -1,10 +1,9 @@
 //! Dense interval rows in midpoint-radius form. An entry past the end of a row is exactly zero.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, gamma, inflate};
 
-use crate::numeric::{ball, gamma, inflate, mid_rad};
-
-/// Stands for underflow in a radius. It is far above the subnormals, which are slow.
+/// Stands for `TINY` in a radius. Tuning: it is far above the subnormals, which are slow.
 const FLOOR: f64 = 1e-280;
 
 /// The position of the right-hand side, before those of the variables.
@@ -29,7 +28,8 @@ impl Row {
     }
 
     pub fn set(&mut self, position: usize, value: Interval) {
-        (self.mid[position], self.rad[position]) = mid_rad(value);
+        let Ball { mid, rad } = Ball::tightly_around(value);
+        (self.mid[position], self.rad[position]) = (mid, rad);
     }
 
     pub fn mid_at(&self, position: usize) -> f64 {
@@ -37,10 +37,11 @@ impl Row {
     }
 
     pub fn get(&self, position: usize) -> Interval {
-        ball(
+        Ball::new(
             self.mid_at(position),
             self.rad.get(position).copied().unwrap_or(0.0),
         )
+        .tight_interval()
     }
 
     /// Adds an exact multiple of `source`, rounding outward. A zero plus a zero stays exact.
@@ -57,6 +58,8 @@ impl Row {
         for ((mid, rad), (&source_mid, &source_rad)) in
             targets.zip(source.mid.iter().zip(&source.rad))
         {
+            // The product and the sum each err by at most u times their result. The new radius
+            // then rounds at most five times, and `gamma(3)` is 10 u.
             let product = factor * source_mid;
             *mid += product;
             let rounding = 0.5 * f64::EPSILON * (product.abs() + mid.abs());
@@ -104,5 +107,29 @@ impl Row {
         rest.map(|((&mid, &rad), &weight)| term(mid, rad, weight))
             .chain(sums)
             .sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dot, entry, holds, with_end};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_combination_holds_the_exact_one(terms in prop::collection::vec((entry(), with_end()), 1..8)) {
+            let (mut sum, mut row) = (Row::default(), Row::zeros(1));
+            for &(factor, (value, _)) in &terms {
+                row.set(0, value);
+                sum.add_multiple(factor, &row);
+            }
+            let truth = dot(terms.iter().map(|term| (term.0, term.1.1)));
+            let size = sum.weighted_magnitude(&[1.0]);
+            prop_assert!(holds(sum.get(0), &truth) && holds(Interval::new(-size, size), &truth));
+        }
     }
 }

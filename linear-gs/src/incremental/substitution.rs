@@ -8,7 +8,7 @@ use surebox_interval_core::Interval;
 use super::{Addition, slot};
 use crate::Equation;
 use crate::equation::Term;
-use crate::numeric::largest;
+use crate::point::largest;
 use crate::verified::dependence::Dependence;
 
 /// The longest reduced row that is taken.

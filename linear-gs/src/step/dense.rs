@@ -1,8 +1,10 @@
 //! The preconditioned step, in midpoint-radius form with a bound on all rounding errors.
 
+use surebox_interval_core::ball::{Ball, gamma, inflate};
 use surebox_interval_core::{Interval, reverse};
 
 use super::{Rows, Step};
+use crate::point::{CHUNK, accumulate, axpy, invert_by_columns};
 
 /// Matrices are stored by columns, each padded to `stride` entries.
 #[derive(Clone, Debug, Default)]
@@ -11,38 +13,14 @@ pub(super) struct Preconditioned {
     inverse: Vec<f64>,
     swaps: Vec<usize>,
     scales: Vec<f64>,
-    pivot: Vec<f64>,
     /// The preconditioned system, with the right-hand side as its last column.
     middle: Vec<f64>,
     radius: Vec<f64>,
-    unknowns: Vec<(f64, f64)>,
+    unknowns: Vec<Ball>,
 }
 
-/// Covers every underflow in a row's products.
+/// Stands for `TINY`. Tuning: its products with the preconditioner are seldom subnormal.
 const UNDERFLOW: f64 = 1e-300;
-
-#[inline(always)]
-fn middle_and_radius(x: Interval) -> (f64, f64) {
-    let middle = 0.5 * x.lo() + 0.5 * x.hi();
-    (
-        middle,
-        (x.hi() - middle).max(middle - x.lo()) * (1.0 + 2.0 * f64::EPSILON),
-    )
-}
-
-#[inline(always)]
-fn add_multiple(target: &mut [f64], source: &[f64], term: impl Fn(f64) -> f64) {
-    for (target, source) in target
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(source.as_chunks::<8>().0)
-    {
-        *target = std::array::from_fn(|lane| target[lane] + term(source[lane]));
-        // Keeps the compiler from vectorising across the chunks, with slow gathers.
-        std::hint::black_box(());
-    }
-}
 
 fn reset(values: &mut Vec<f64>, length: usize) {
     values.clear();
@@ -59,26 +37,23 @@ impl Preconditioned {
         stop: &impl Fn() -> bool,
     ) -> Step {
         let size = rows.len();
-        self.stride = size.next_multiple_of(8).max(8);
+        self.stride = size.next_multiple_of(CHUNK).max(CHUNK);
         *work += ((size * size + 2 * rows.entries.len()) * self.stride / 48 + size * (x.len() + 16))
             as u64;
 
-        // Twice the bound on the relative error of a sum of this many products.
-        let error = (x.len() + 8) as f64 * f64::EPSILON;
-        if !self.invert(rows, stop) || !self.multiply(rows, x.len(), error, stop) {
+        if self.invert(rows, stop).is_none() || !self.multiply(rows, x.len(), stop) {
             return Step::Failed;
         }
-        self.sweep(size, x, error)
+        self.sweep(size, x)
     }
 
-    /// Gauss-Jordan elimination in place on the transposed midpoint matrix, with rows equilibrated.
+    /// Proposes the preconditioner `R`: the inverse of the midpoint matrix, with rows equilibrated.
     #[inline(always)]
-    fn invert(&mut self, rows: &Rows, stop: &impl Fn() -> bool) -> bool {
+    fn invert(&mut self, rows: &Rows, stop: &impl Fn() -> bool) -> Option<()> {
         let (size, stride) = (rows.len(), self.stride);
         reset(&mut self.inverse, size * stride);
-        reset(&mut self.pivot, stride);
         self.scales.clear();
-        self.swaps.clear();
+        self.swaps.resize(size, 0);
         for row in 0..size {
             let entries = rows.row(row).iter().filter(|(column, _)| *column < size);
             let scale = 1.0
@@ -86,59 +61,21 @@ impl Preconditioned {
                     .clone()
                     .fold(0.0, |largest: f64, (_, value)| largest.max(value.mag()));
             entries.for_each(|(column, value)| {
-                self.inverse[column * stride + row] = middle_and_radius(*value).0 * scale
+                self.inverse[column * stride + row] = Ball::around(*value).mid * scale
             });
             self.scales.push(scale);
         }
-        let matrix = &mut self.inverse;
-        for step in 0..size {
-            let size_at = |line: usize| matrix[line * stride + step].abs();
-            let best = (step..size).fold(step, |best, line| {
-                if size_at(line) > size_at(best) {
-                    line
-                } else {
-                    best
-                }
-            });
-            let reciprocal = 1.0 / matrix[best * stride + step];
-            if !reciprocal.is_finite() || stop() {
-                return false;
-            }
-            self.swaps.push(best);
-            matrix[best * stride + step] = 1.0;
-            self.pivot.fill(0.0);
-            add_multiple(&mut self.pivot, &matrix[best * stride..], |x| {
-                x * reciprocal
-            });
-            matrix.copy_within(step * stride..(step + 1) * stride, best * stride);
-            for line in matrix.chunks_exact_mut(stride) {
-                let factor = std::mem::take(&mut line[step]);
-                if factor != 0.0 {
-                    add_multiple(line, &self.pivot, |x| -factor * x);
-                }
-            }
-            matrix[step * stride..][..stride].copy_from_slice(&self.pivot);
+        invert_by_columns(&mut self.inverse, stride, &mut self.swaps, stop)?;
+        for (column, scale) in self.inverse.chunks_exact_mut(stride).zip(&self.scales) {
+            column.iter_mut().for_each(|x| *x *= scale);
         }
-        for (line, scale) in matrix.chunks_exact_mut(stride).zip(&self.scales) {
-            self.swaps
-                .iter()
-                .enumerate()
-                .rev()
-                .for_each(|(step, &best)| line.swap(step, best));
-            line.iter_mut().for_each(|x| *x *= scale);
-        }
-        true
+        Some(())
     }
 
+    /// Encloses `R [A | b]`, but for underflow in the products, which `sweep` adds.
     #[inline(always)]
-    fn multiply(
-        &mut self,
-        rows: &Rows,
-        unknowns: usize,
-        error: f64,
-        stop: &impl Fn() -> bool,
-    ) -> bool {
-        let stride = self.stride;
+    fn multiply(&mut self, rows: &Rows, unknowns: usize, stop: &impl Fn() -> bool) -> bool {
+        let (size, stride) = (rows.len(), self.stride);
         reset(&mut self.middle, (unknowns + 1) * stride);
         reset(&mut self.radius, (unknowns + 1) * stride);
         for (row, weights) in self.inverse.chunks_exact(stride).enumerate() {
@@ -146,63 +83,90 @@ impl Preconditioned {
                 return false;
             }
             for &(column, value) in rows.row(row).iter().chain(&[(unknowns, rows.right[row])]) {
-                let (middle, radius) = middle_and_radius(value);
-                let radius = (radius + error * middle.abs()) * (1.0 + error) + UNDERFLOW;
-                add_multiple(&mut self.middle[column * stride..], weights, |x| x * middle);
-                add_multiple(&mut self.radius[column * stride..], weights, |x| {
-                    x.abs() * radius
-                });
+                // An entry is a sum of `size` products, so it lies in R mid ± |R| (rad + gamma |mid|).
+                // That radius rounds twice here and `size` times in its sum, and is inflated first.
+                let Ball { mid, rad } = Ball::around(value);
+                let rad = inflate(rad + gamma(size) * mid.abs(), size + 2) + UNDERFLOW;
+                axpy(&mut self.middle[column * stride..][..stride], mid, weights);
+                accumulate(
+                    &mut self.radius[column * stride..][..stride],
+                    weights,
+                    |x| x.abs() * rad,
+                );
             }
         }
         true
     }
 
+    /// Solves each row for its own unknown, with the others as narrowed so far.
     #[inline(always)]
-    fn sweep(&mut self, size: usize, x: &mut [Interval], error: f64) -> Step {
+    fn sweep(&mut self, size: usize, x: &mut [Interval]) -> Step {
+        debug_assert!(size <= x.len() && x.iter().all(|x| x.is_bounded()));
         self.unknowns.clear();
-        self.unknowns
-            .extend(x.iter().map(|x| middle_and_radius(*x)));
-        let around = |middle: f64, radius: f64| {
-            let radius = (radius + f64::EPSILON * middle.abs()) * (1.0 + error) + UNDERFLOW;
-            Interval::new(middle - radius, middle + radius)
-        };
+        self.unknowns.extend(x.iter().map(|x| Ball::around(*x)));
         let mut step = Step::Interior;
         for row in 0..size {
             let entry = |column: usize| {
-                (
-                    self.middle[column * self.stride + row],
-                    self.radius[column * self.stride + row],
-                )
+                let place = column * self.stride + row;
+                Ball::new(self.middle[place], self.radius[place] + UNDERFLOW)
             };
-            let (mut middle, mut radius) = entry(x.len());
-            let mut magnitude = middle.abs();
-            for (column, &(centre, reach)) in self
-                .unknowns
-                .iter()
-                .enumerate()
-                .filter(|(column, _)| *column != row)
-            {
-                let (coefficient, spread) = entry(column);
-                middle -= coefficient * centre;
-                magnitude += (coefficient * centre).abs();
-                radius += coefficient.abs() * reach + (spread + UNDERFLOW) * (centre.abs() + reach);
+            // (a ± r)(x ± s) lies in a x ± (|a| s + r (|x| + s)). The midpoint of the sum errs by
+            // `gamma` times `magnitude`, and a term of its radius rounds at most n + 5 times.
+            let mut rest = entry(x.len());
+            let mut magnitude = rest.mid.abs();
+            let others = self.unknowns.iter().enumerate();
+            for (column, unknown) in others.filter(|(column, _)| *column != row) {
+                let a = entry(column);
+                rest.mid -= a.mid * unknown.mid;
+                magnitude += (a.mid * unknown.mid).abs();
+                rest.rad += a.mid.abs() * unknown.rad + a.rad * (unknown.mid.abs() + unknown.rad);
             }
-            let radius = radius + error * magnitude;
-            let (diagonal, spread) = entry(row);
-            if !(middle + radius + diagonal + spread).is_finite() {
+            rest.rad = inflate(rest.rad + gamma(x.len()) * magnitude, x.len() + 5);
+            if !(rest.is_finite() && entry(row).is_finite()) {
                 step = Step::Narrowed;
                 continue;
             }
-            let diagonal = around(diagonal, spread);
-            let narrowed = reverse::mul(around(middle, radius), diagonal, x[row]);
+            let diagonal = entry(row).interval();
+            let narrowed = reverse::mul(rest.interval(), diagonal, x[row]);
             if narrowed.is_empty() {
                 return Step::NoSolution;
             }
             if diagonal.contains(0.0) || !narrowed.is_interior(x[row]) {
                 step = Step::Narrowed;
             }
-            (x[row], self.unknowns[row]) = (narrowed, middle_and_radius(narrowed));
+            (x[row], self.unknowns[row]) = (narrowed, Ball::around(narrowed));
         }
         step
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dot, holds, with_end};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_step_keeps_the_solution_of_any_system_within(
+            entries in prop::collection::vec(with_end(), 9),
+            planted in prop::collection::vec(with_end(), 3),
+        ) {
+            let mut rows = Rows::default();
+            for row in entries.chunks(3) {
+                let pairs = row.iter().zip(&planted).map(|(a, x)| (a.1, x.1));
+                let right: Interval = pairs.clone().map(|(a, x)| Interval::point(a) * x).sum();
+                prop_assert!(holds(right, &dot(pairs)));
+                rows.entries.extend(row.iter().map(|a| a.0).enumerate());
+                rows.ends.push(rows.entries.len());
+                rows.right.push(right);
+            }
+            let mut x: Vec<_> = planted.iter().map(|x| x.0).collect();
+            let step = Preconditioned::default().step(&rows, &mut x, &mut 0, &|| false);
+            prop_assert!(step != Step::NoSolution && x.iter().zip(&planted).all(|(x, end)| x.contains(end.1)));
+        }
     }
 }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
 
 use crate::Equation;
-use crate::numeric::{Accumulator, largest};
+use crate::accumulator::Accumulator;
+use crate::point::largest;
 
 const MAX_DENOMINATOR: f64 = 1e9;
 const TOLERANCE: f64 = 1e-11;

@@ -23,8 +23,11 @@ fn factor_for(size: f64) -> f64 {
 
 /// `x * factor`, where the factor is a power of two. Only underflow and overflow need rounding.
 fn times(x: Interval, factor: f64) -> Interval {
+    debug_assert!(factor.is_normal() && factor.to_bits() << 12 == 0);
     let (lo, hi) = (x.lo() * factor, x.hi() * factor);
-    if lo.is_normal() && hi.is_normal() {
+    // The least normal double may be a subnormal product that was rounded up.
+    let is_exact = |x: f64| x.is_finite() && x.abs() > f64::MIN_POSITIVE;
+    if is_exact(lo) && is_exact(hi) {
         Interval::new(lo, hi)
     } else {
         x * factor
@@ -79,5 +82,18 @@ impl<'a> Scaled<'a> {
             .zip(&self.columns)
             .map(|(x, &factor)| times(x, factor))
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{dot, holds};
+
+    #[test]
+    fn a_product_that_rounds_up_to_a_normal_double_is_not_exact() {
+        let x = 1f64.next_down();
+        let scaled = times(x.into(), f64::MIN_POSITIVE);
+        assert!(holds(scaled, &dot([(x, f64::MIN_POSITIVE)])));
     }
 }

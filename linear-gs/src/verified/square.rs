@@ -1,9 +1,11 @@
 //! Square systems: iterative refinement, then a bound on what error is left.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::Ball;
+use surebox_interval_core::round::two_sum;
 
 use super::{dense, sparse};
-use crate::numeric::{ball, largest, two_sum, vectorized};
+use crate::point::largest;
 use crate::{Equation, System};
 
 const MAX_REFINEMENTS: usize = 40;
@@ -65,7 +67,9 @@ impl<'a> Square<'a> {
         {
             return Some(exact);
         }
-        let around = |(j, error): (usize, f64)| ball(head[j], 0.0) + ball(tail[j], error);
+        let around = |(j, error): (usize, f64)| {
+            Ball::point(head[j]).tight_interval() + Ball::new(tail[j], error).tight_interval()
+        };
         let thin = error.map(|error| {
             error
                 .into_iter()
@@ -101,12 +105,7 @@ impl<'a> Square<'a> {
         loop {
             let residuals: Vec<_> = equations
                 .iter()
-                .map(|equation| {
-                    vectorized(
-                        #[inline(always)]
-                        || equation.residual_at(&[&head, &tail]),
-                    )
-                })
+                .map(|equation| equation.residual_at(&[&head, &tail]))
                 .collect();
             let estimates: Vec<f64> = residuals.iter().map(|r| r.estimate()).collect();
             let step = self.inverse.solve(&estimates);
@@ -139,6 +138,11 @@ impl<'a> Square<'a> {
             .collect();
         let solves = |e: &Equation| e.residual_at(&[&point]).enclosure() == Interval::ZERO;
         let is_exact = self.system.equations.iter().all(solves);
-        is_exact.then(|| point.iter().map(|&x| ball(x, 0.0)).collect())
+        is_exact.then(|| {
+            point
+                .iter()
+                .map(|&x| Ball::point(x).tight_interval())
+                .collect()
+        })
     }
 }

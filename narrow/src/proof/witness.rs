@@ -2,6 +2,8 @@
 
 use surebox_interval_core::Interval;
 use surebox_linear_gs::Step;
+use surebox_linear_gs::nalgebra::DMatrix;
+use surebox_linear_gs::point::complete_pivots;
 
 use super::isolate::{is_inside, simplest};
 use super::{Isolation, Prover, Truth};
@@ -10,7 +12,10 @@ use crate::tape::Precision;
 /// Choosing pivots is dense work, which is skipped beyond this many entries.
 const LARGEST_CHOICE: usize = 1 << 18;
 
-/// Gaussian elimination with complete pivoting, on columns of these weights. Gives each pivot.
+/// After each row is scaled to 1, a pivot below this is taken for a rounded zero.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// The (row, column) of each pivot under complete pivoting, on columns of these weights.
 fn pivots(mut matrix: Vec<Vec<f64>>, weights: &[f64]) -> Vec<(usize, usize)> {
     for line in &mut matrix {
         line.iter_mut()
@@ -21,29 +26,12 @@ fn pivots(mut matrix: Vec<Vec<f64>>, weights: &[f64]) -> Vec<(usize, usize)> {
             .fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
         line.iter_mut().for_each(|entry| *entry /= largest);
     }
-    let mut chosen = Vec::new();
-    loop {
-        let entries = matrix.iter().enumerate().flat_map(|(row, line)| {
-            line.iter()
-                .enumerate()
-                .map(move |(column, x)| (x.abs(), row, column))
-        });
-        let Some((_, row, column)) = entries
-            .filter(|entry| entry.0 > 1e-12)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            return chosen;
-        };
-        let pivot = std::mem::take(&mut matrix[row]);
-        for line in matrix.iter_mut().filter(|line| !line.is_empty()) {
-            let factor = line[column] / pivot[column];
-            line.iter_mut()
-                .zip(&pivot)
-                .for_each(|(entry, above)| *entry -= factor * above);
-            line[column] = 0.0;
-        }
-        chosen.push((row, column));
-    }
+    // Saved results are verified by repeating this choice, in which the last of equal entries wins.
+    let (rows, columns) = (matrix.len(), weights.len());
+    let backwards = DMatrix::from_iterator(columns, rows, matrix.into_iter().flatten().rev());
+    (complete_pivots(backwards, NEGLIGIBLE).into_iter())
+        .map(|(column, row)| (rows - 1 - row, columns - 1 - column))
+        .collect()
 }
 
 impl Prover {

@@ -3,16 +3,18 @@
 //! The forms hold at the solutions in the box, since they rest on ranges that HC4 has narrowed.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, FEW_ROUNDINGS, gamma};
 
-use super::line::{self, Ball, Line, ROUNDING, UNDERFLOW};
+use super::UNDERFLOW;
+use super::line::{self, Line};
 use crate::Binary;
 use crate::graph::Function;
 use crate::network::Network;
 use crate::tape::{Cell, Curve, Instruction};
 
-/// A value within `ball.radius` of `ball.centre` plus a combination of symbols in [-1, 1].
+/// A value within `ball.rad` of `ball.mid` plus a combination of symbols in [-1, 1].
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Form {
+pub(super) struct AffineForm {
     pub(super) ball: Ball,
     /// At least the magnitude of the value, up to rounding.
     size: f64,
@@ -20,12 +22,9 @@ pub(super) struct Form {
     end: usize,
 }
 
-impl Form {
+impl AffineForm {
     const UNKNOWN: Self = Self {
-        ball: Ball {
-            centre: 0.0,
-            radius: f64::INFINITY,
-        },
+        ball: Ball::new(0.0, f64::INFINITY),
         size: f64::INFINITY,
         start: 0,
         end: 0,
@@ -35,7 +34,7 @@ impl Form {
 /// Symbol `i` stands for variable `i`; the noise symbols follow.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Forms {
-    cells: Vec<Form>,
+    cells: Vec<AffineForm>,
     entries: Vec<(u32, f64)>,
     /// Where each symbol was last entered.
     places: Vec<usize>,
@@ -46,7 +45,7 @@ pub(super) struct Forms {
 /// The function of one operand that an instruction is, if any, and its operand.
 pub(super) fn curve(instruction: &Instruction, network: &Network) -> Option<(Curve, Cell)> {
     let [a, b, _] = instruction.operands;
-    let is_narrow = |x: Interval| x.width() <= ROUNDING * x.mag() && x.is_bounded();
+    let is_narrow = |x: Interval| x.width() <= FEW_ROUNDINGS * x.mag() && x.is_bounded();
     Some(match instruction.function? {
         Function::Power(exponent) => (Curve::Power(exponent as i32), a),
         Function::Unary(function) => (Curve::Unary(function), a),
@@ -70,7 +69,7 @@ impl Forms {
     /// Builds the forms, and gives up with `false` once they hold more than `limit` entries.
     pub(super) fn build(&mut self, network: &Network, limit: usize) -> bool {
         let tape = &network.program().tape;
-        self.cells.resize(tape.cell_count, Form::UNKNOWN);
+        self.cells.resize(tape.cell_count, AffineForm::UNKNOWN);
         self.entries.clear();
         self.places.clear();
         self.variables.clear();
@@ -102,28 +101,26 @@ impl Forms {
         true
     }
 
-    fn constant(start: usize, ball: Ball) -> Form {
-        Form {
+    fn constant(start: usize, ball: Ball) -> AffineForm {
+        AffineForm {
             ball,
-            size: ball.centre.abs() + ball.radius,
+            size: ball.mid.abs() + ball.rad,
             start,
             end: start,
         }
     }
 
     /// Turns the radius of the newest form into a new symbol.
-    fn with_noise(&mut self, form: Form) -> Form {
+    fn with_noise(&mut self, form: AffineForm) -> AffineForm {
         let symbol = self.places.len() as u32;
         self.places.push(usize::MAX);
         if !form.size.is_finite() {
-            return Form::UNKNOWN;
+            return AffineForm::UNKNOWN;
         }
-        self.entries.push((symbol, form.ball.radius));
-        Form {
-            ball: Ball {
-                radius: 0.0,
-                ..form.ball
-            },
+        debug_assert!(form.end == self.entries.len() && form.ball.rad >= 0.0);
+        self.entries.push((symbol, form.ball.rad));
+        AffineForm {
+            ball: Ball::point(form.ball.mid),
             end: self.entries.len(),
             ..form
         }
@@ -135,7 +132,7 @@ impl Forms {
         instruction: &Instruction,
         network: &Network,
         range: Ball,
-    ) -> Form {
+    ) -> AffineForm {
         let [mut a, b, _] = instruction.operands;
         let (x, y) = (network.range(a), network.range(b));
         let line = match function {
@@ -157,10 +154,10 @@ impl Forms {
         };
         // A line that is no better than the plain range is dropped.
         let useful = |line: &Line| {
-            line.offset.is_finite() && (line.offset.radius < range.radius || !range.is_finite())
+            line.offset.is_finite() && (line.offset.rad < range.rad || !range.is_finite())
         };
         let Some(Line { slopes, offset }) = line.filter(useful) else {
-            return Form::UNKNOWN;
+            return AffineForm::UNKNOWN;
         };
         let terms = [a, b]
             .into_iter()
@@ -168,15 +165,7 @@ impl Forms {
             .filter(|(_, slope)| *slope != 0.0);
         let form = self.combine(
             offset,
-            terms.map(|(cell, centre)| {
-                (
-                    cell,
-                    Ball {
-                        centre,
-                        radius: 0.0,
-                    },
-                )
-            }),
+            terms.map(|(cell, factor)| (cell, Ball::point(factor))),
         );
         self.with_noise(form)
     }
@@ -187,42 +176,46 @@ impl Forms {
         &mut self,
         constant: Ball,
         terms: impl Iterator<Item = (Cell, Ball)>,
-    ) -> Form {
+    ) -> AffineForm {
         let mut form = Self::constant(self.entries.len(), constant);
-        let mut count = 2.0;
+        let mut count = 0;
         for (cell, factor) in terms {
             let term = self.cells[cell as usize];
-            form.ball.centre += factor.centre * term.ball.centre;
-            form.ball.radius += factor.centre.abs() * term.ball.radius + factor.radius * term.size;
-            form.size += (factor.centre.abs() + factor.radius) * term.size;
-            count += 1.0;
+            form.ball.mid += factor.mid * term.ball.mid;
+            form.ball.rad += factor.mid.abs() * term.ball.rad + factor.rad * term.size;
+            form.size += (factor.mid.abs() + factor.rad) * term.size;
+            count += 1;
             for entry in term.start..term.end {
                 let (symbol, coefficient) = self.entries[entry];
                 let place = &mut self.places[symbol as usize];
                 if (form.start..self.entries.len()).contains(place) {
-                    self.entries[*place].1 += factor.centre * coefficient;
+                    self.entries[*place].1 += factor.mid * coefficient;
                 } else {
                     *place = self.entries.len();
-                    self.entries.push((symbol, factor.centre * coefficient));
+                    self.entries.push((symbol, factor.mid * coefficient));
                 }
             }
         }
-        let rounding = count * f64::EPSILON * form.size + UNDERFLOW;
-        form.ball.radius += rounding + count * f64::EPSILON * form.ball.radius;
+        // The midpoint and each coefficient are sums of `count` products. Symbols are at most 1, so
+        // all their errors together are at most (count + 1) u times the sum of all magnitudes,
+        // which is `size`. The radius rounds count + 4 times. `gamma` has a factor of two to spare
+        // on the first, so `size` may fall short by its own roundings, however deep the tape.
+        let rounding = gamma(count) * form.size + UNDERFLOW;
+        form.ball.rad += rounding + gamma(count) * form.ball.rad;
         form.size += rounding;
         form.end = self.entries.len();
         if form.size.is_finite() {
             form
         } else {
-            Form::UNKNOWN
+            AffineForm::UNKNOWN
         }
     }
 
-    pub(super) fn of(&self, cell: Cell) -> Form {
+    pub(super) fn of(&self, cell: Cell) -> AffineForm {
         self.cells[cell as usize]
     }
 
-    pub(super) fn entries(&self, form: &Form) -> &[(u32, f64)] {
+    pub(super) fn entries(&self, form: &AffineForm) -> &[(u32, f64)] {
         &self.entries[form.start..form.end]
     }
 
@@ -231,8 +224,40 @@ impl Forms {
         let form = &self.cells[cell as usize];
         self.entries(form)
             .iter()
-            .fold(form.ball.centre, |sum, &(symbol, factor)| {
+            .fold(form.ball.mid, |sum, &(symbol, factor)| {
                 sum + factor * point[symbol as usize]
             })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::testing::{config, range_and_point};
+    use super::*;
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_combination_holds_its_value(
+            variables in prop::collection::vec((range_and_point(), -1.0..=1.0f64), 3),
+            terms in prop::collection::vec((0..3 as Cell, range_and_point()), 1..8),
+        ) {
+            let mut forms = Forms::default();
+            for &((range, _), _) in &variables {
+                let form = forms.with_noise(Forms::constant(forms.size(), Ball::around(range)));
+                forms.cells.push(form);
+            }
+            let at = |forms: &Forms, form: AffineForm| {
+                let term = |&(symbol, factor): &(u32, f64)| Interval::point(factor) * variables[symbol as usize].1;
+                form.ball.tight_interval() + forms.entries(&form).iter().map(term).sum::<Interval>()
+            };
+            let factors = terms.iter().map(|&(cell, (factor, _))| (cell, Ball::around(factor)));
+            let sum = forms.combine(Ball::default(), factors);
+            let truth = terms.iter().map(|&(cell, (_, factor))| at(&forms, forms.of(cell)) * factor);
+            prop_assert!(at(&forms, sum).intersects(truth.sum()));
+        }
     }
 }

@@ -1,53 +1,15 @@
 //! Linear enclosures of single operations. Each bound allows for its own rounding errors.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, FEW_ROUNDINGS};
 
+use super::UNDERFLOW;
 use crate::Unary;
 use crate::graph::Function;
 use crate::tape::Curve;
 
-/// Covers the rounding errors of a few operations, relative to the sum of their magnitudes.
-pub(super) const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// Covers every underflow.
-pub(super) const UNDERFLOW: f64 = 1e-290;
-
-/// The numbers within `radius` of `centre`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Ball {
-    pub(super) centre: f64,
-    pub(super) radius: f64,
-}
-
-impl Ball {
-    #[inline]
-    pub(super) fn around(x: Interval) -> Self {
-        let centre = 0.5 * x.lo() + 0.5 * x.hi();
-        Self {
-            centre,
-            radius: (x.hi() - centre).max(centre - x.lo()) * (1.0 + ROUNDING),
-        }
-    }
-
-    /// A ball whose centre and radius were rounded, the centre from terms of size `magnitude`.
-    #[inline]
-    fn rounded(centre: f64, radius: f64, magnitude: f64) -> Self {
-        Self {
-            centre,
-            radius: radius + ROUNDING * (radius + magnitude) + UNDERFLOW,
-        }
-    }
-
-    #[inline]
-    pub(super) fn is_finite(self) -> bool {
-        (self.centre + self.radius).is_finite()
-    }
-
-    #[inline]
-    pub(super) fn interval(self) -> Interval {
-        let reach = Self::rounded(self.centre, self.radius, self.centre.abs()).radius;
-        Interval::new(self.centre - reach, self.centre + reach)
-    }
-}
+/// Tuning: on a range narrower than this share of its size, the slope of a chord is mostly noise.
+const NARROWEST_CHORD: f64 = 1e-7;
 
 /// The result lies in `slopes · operands + offset`.
 #[derive(Clone, Copy, Debug)]
@@ -56,35 +18,41 @@ pub(super) struct Line {
     pub(super) offset: Ball,
 }
 
+/// With midpoints `a` and `b`, `x y = b x + a y - a b + (x - a)(y - b)`.
 #[inline]
 pub(super) fn product(x: Ball, y: Ball) -> Line {
-    let corner = x.centre * y.centre;
+    let corner = x.mid * y.mid;
     Line {
-        slopes: [y.centre, x.centre],
-        offset: Ball::rounded(-corner, x.radius * y.radius, corner.abs()),
+        slopes: [y.mid, x.mid],
+        offset: Ball::rounded(-corner, x.rad * y.rad, corner.abs()),
     }
 }
 
+/// With midpoint `a` and radius `r`, `x² = 2 a x - a² + (x - a)²`, and the last is `r²/2 ± r²/2`.
 #[inline]
 pub(super) fn square(x: Ball) -> Line {
-    let (corner, half) = (x.centre * x.centre, 0.5 * x.radius * x.radius);
+    let (corner, half) = (x.mid * x.mid, 0.5 * x.rad * x.rad);
     Line {
-        slopes: [2.0 * x.centre, 0.0],
+        slopes: [2.0 * x.mid, 0.0],
         offset: Ball::rounded(half - corner, half, corner),
     }
 }
 
 /// Solves the line of `dividend = result * divisor` for the result.
+///
+/// With midpoints `b` and `z`, the result is `dividend / b - (z / b) divisor + z`, to within the
+/// product of the radii over `|b|`. Each slope is rounded, by a relative error if it is normal, and
+/// so moves the line by `u` times its term.
 pub(super) fn quotient(dividend: Interval, divisor: Ball, result: Ball) -> Line {
-    let slopes = [1.0 / divisor.centre, -result.centre / divisor.centre];
-    let magnitude = slopes[0].abs() * dividend.mag()
-        + slopes[1].abs() * (divisor.centre.abs() + divisor.radius);
-    let radius = result.radius * (divisor.radius * slopes[0].abs());
-    let normal = slopes[0].is_normal() && (slopes[1].is_normal() || result.centre == 0.0);
+    let slopes = [1.0 / divisor.mid, -result.mid / divisor.mid];
+    let magnitude =
+        slopes[0].abs() * dividend.mag() + slopes[1].abs() * (divisor.mid.abs() + divisor.rad);
+    let radius = result.rad * (divisor.rad * slopes[0].abs());
+    let normal = slopes[0].is_normal() && (slopes[1].is_normal() || result.mid == 0.0);
     Line {
         slopes,
         offset: Ball::rounded(
-            result.centre,
+            result.mid,
             if normal { radius } else { f64::INFINITY },
             magnitude,
         ),
@@ -112,8 +80,8 @@ impl Curve {
             return None;
         }
         let ends = [x.lo(), x.hi()].map(|at| self.at(at));
-        let slope = match x.hi() - x.lo() > 1e-7 * x.mag() {
-            true => (ends[1].centre - ends[0].centre) / (x.hi() - x.lo()),
+        let slope = match x.hi() - x.lo() > NARROWEST_CHORD * x.mag() {
+            true => (ends[1].mid - ends[0].mid) / (x.hi() - x.lo()),
             false => self.slope(Interval::point(x.mid())).mid(),
         };
         let offset = match self.inflection(x) {
@@ -200,45 +168,94 @@ impl Curve {
     fn offsets(self, slope: f64, x: Interval, ends: [Ball; 2], touching: Option<f64>) -> Interval {
         let at = touching.unwrap_or_else(|| self.touching_point(slope, x));
         let curvature = self.curvature(x);
-        let (value, tilt) = (self.at(at), Ball::around(self.slope(Interval::point(at))));
+        let (value, derivative) = (self.at(at), Ball::around(self.slope(Interval::point(at))));
         if curvature.is_empty()
             || !(slope.is_finite() && ends[0].is_finite() && ends[1].is_finite())
         {
             return Interval::ENTIRE;
         }
+        debug_assert!(x.contains(at));
         let (width, reach) = (x.hi() - x.lo(), (at - x.lo()).max(x.hi() - at));
         // An infinite curvature times a zero width is NaN, which `max` and `min` pass over.
-        let bend = |curvature: f64, length: f64| {
+        let sag = |curvature: f64, length: f64| {
             if curvature > 0.0 {
                 curvature * length * length
             } else {
                 0.0
             }
         };
-        let (up, down) = (curvature.hi(), -curvature.lo());
-        let (left, right) = (
-            ends[0].centre - slope * x.lo(),
-            ends[1].centre - slope * x.hi(),
-        );
-        let blur = ends[0].radius.max(ends[1].radius);
+        let (convexity, concavity) = (curvature.hi(), -curvature.lo());
+        // Let g(t) = f(t) - slope * t. Linear interpolation errs by g''(ξ)(t - a)(t - b) / 2, and
+        // |(t - a)(t - b)| <= width² / 4. So g >= min(g(a), g(b)) - max(f'', 0) * width² / 8, and
+        // likewise from above.
+        let (left, right) = (ends[0].mid - slope * x.lo(), ends[1].mid - slope * x.hi());
+        let end_error = ends[0].rad.max(ends[1].rad);
         let (mut lo, mut hi) = (
-            left.min(right) - blur - bend(up, width) / 8.0,
-            left.max(right) + blur + bend(down, width) / 8.0,
+            left.min(right) - end_error - sag(convexity, width) / 8.0,
+            left.max(right) + end_error + sag(concavity, width) / 8.0,
         );
-        if value.is_finite() && tilt.is_finite() {
-            let (height, drift) = (value.centre - slope * at, tilt.centre - slope);
+        if value.is_finite() && derivative.is_finite() {
+            // By Taylor's theorem, g(t) = g(at) + g'(at)(t - at) + f''(ξ)(t - at)² / 2. At the kink
+            // of |t|, any slope within ±1 is that of a tangent.
+            let (height, residual_slope) = (value.mid - slope * at, derivative.mid - slope);
             let kink = matches!(self, Self::Unary(Unary::Abs)) && at == 0.0 && slope.abs() <= 1.0;
             let (before, after) = if kink {
                 (0.0, 0.0)
             } else {
-                (drift * (x.lo() - at), drift * (x.hi() - at))
+                (
+                    residual_slope * (x.lo() - at),
+                    residual_slope * (x.hi() - at),
+                )
             };
-            let blur = value.radius + (tilt.radius + ROUNDING * tilt.centre.abs()) * reach;
-            lo = lo.max(height + before.min(after) - blur - bend(down, reach) / 2.0);
-            hi = hi.min(height + before.max(after) + blur + bend(up, reach) / 2.0);
+            let error = value.rad + (derivative.rad + FEW_ROUNDINGS * derivative.mid.abs()) * reach;
+            lo = lo.max(height + before.min(after) - error - sag(concavity, reach) / 2.0);
+            hi = hi.min(height + before.max(after) + error + sag(convexity, reach) / 2.0);
         }
-        let sizes = ends[0].centre.abs() + ends[1].centre.abs() + 2.0 * slope.abs() * x.mag();
-        let margin = 2.0 * ROUNDING * (sizes + lo.abs() + hi.abs()) + UNDERFLOW;
+        // Each bound is a value of g, moved by terms of one sign, in under twelve roundings. That
+        // value lies between the bounds, so no partial result exceeds twice the sum below.
+        let sizes = ends[0].mid.abs() + ends[1].mid.abs() + 2.0 * slope.abs() * x.mag();
+        let margin = 2.0 * FEW_ROUNDINGS * (sizes + lo.abs() + hi.abs()) + UNDERFLOW;
         Interval::new(lo - margin, hi + margin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::testing::{config, range_and_point};
+    use super::*;
+
+    /// Whether the line at a point meets a tight enclosure of the true value there.
+    fn holds(Line { slopes, offset }: Line, at: [f64; 2], value: Interval) -> bool {
+        let term = |i: usize| Interval::point(slopes[i]) * at[i];
+        !offset.is_finite() || (value - term(0) - term(1)).intersects(offset.tight_interval())
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn lines_hold_products_and_quotients((x, s) in range_and_point(), (y, t) in range_and_point()) {
+            let ([a, b], point) = ([x, y].map(Ball::around), Interval::point(s));
+            prop_assert!(holds(product(a, b), [s, t], point * t));
+            prop_assert!(holds(square(a), [s, t], point.sqr()));
+            prop_assert!(holds(quotient(x, b, Ball::around(x / y)), [s, t], point / t));
+        }
+
+        #[test]
+        fn chords_and_tangents_hold_each_curve((x, t) in range_and_point(), share in 0.0..1.0f64) {
+            let others = [-3, -2, -1, 3, 4, 7].map(Curve::Power).into_iter().chain([Curve::RealPower(1.5.into())]);
+            for curve in Unary::ALL.iter().map(|&function| Curve::Unary(function)).chain(others) {
+                let at = (x.lo() + share * x.width()).min(x.hi());
+                let tangent = curve.tangent(x, at).map(|(slope, offsets)| Line {
+                    slopes: [slope, 0.0],
+                    offset: Ball::around(offsets),
+                });
+                for line in curve.chord(x).into_iter().chain(tangent) {
+                    prop_assert!(holds(line, [t, 0.0], curve.value(t.into())), "{line:?}");
+                }
+            }
+        }
     }
 }

@@ -3,20 +3,27 @@
 mod cuts;
 mod forms;
 mod line;
+mod safe_bound;
 mod simplex;
+#[cfg(test)]
+mod testing;
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, gamma};
 use surebox_interval_core::lanes::Isa;
 use surebox_propagate::Inconsistent;
 
 use cuts::Cut;
-use forms::{Form, Forms};
-use line::{Ball, ROUNDING, UNDERFLOW};
+use forms::{AffineForm, Forms};
 use simplex::Simplex;
 
 use crate::network::Network;
 use crate::tape::Cell;
 
+/// Stands for `ball::TINY`. Tuning: its products with slopes and multipliers are seldom subnormal.
+const UNDERFLOW: f64 = 1e-290;
+/// A row is used only if its size is in this range, where it scales with no overflow.
+const SCALABLE: std::ops::Range<f64> = 1e-280..1e280;
 /// The most entries in a dense tableau; a larger problem is not relaxed.
 const LARGEST_TABLEAU: usize = 1 << 21;
 /// A bound that some point of the relaxation comes this near to, of 2, is not worth an LP.
@@ -26,7 +33,7 @@ const PATIENCE: usize = 8;
 /// Or after this much work that gains nothing.
 const PATIENT_WORK: u64 = 1_000_000;
 
-/// A dimension of the box: `ball.centre + scale * unknown`, to within `ball.radius`.
+/// A dimension of the box: `ball.mid + scale * unknown`, to within `ball.rad`.
 #[derive(Clone, Copy, Debug)]
 struct Dimension {
     slot: usize,
@@ -108,14 +115,8 @@ impl Relaxer {
         self.dimensions.clear();
         self.point.clear();
         for (slot, ball) in self.forms.variables.iter().enumerate() {
-            if ball.is_finite() && ball.radius > 0.0 {
-                let (scale, ball) = (
-                    ball.radius,
-                    Ball {
-                        radius: 0.0,
-                        ..*ball
-                    },
-                );
+            if ball.is_finite() && ball.rad > 0.0 {
+                let (scale, ball) = (ball.rad, Ball::point(ball.mid));
                 self.dimensions.push(Dimension {
                     slot,
                     unknown: slot,
@@ -144,7 +145,7 @@ impl Relaxer {
             if exact {
                 self.equations.push(self.simplex.row_count() - 1);
             } else if is_dimension {
-                let first_bounds = self.simplex.bounds[unknown];
+                let first_bounds = self.simplex.bounds()[unknown];
                 self.dimensions.push(Dimension {
                     slot: cell as usize,
                     unknown,
@@ -162,22 +163,22 @@ impl Relaxer {
     #[inline(always)]
     fn add_row(
         &mut self,
-        form: &Form,
+        form: &AffineForm,
         range: Interval,
         wanted: bool,
     ) -> Result<Option<(usize, f64)>, Inconsistent> {
         let entries = self.forms.entries(form);
         let reach = entries.iter().map(|(_, factor)| factor.abs()).sum::<f64>();
-        let reach = reach + reach * (entries.len() + 2) as f64 * f64::EPSILON;
-        let blur = |bound: f64| {
-            form.ball.radius
-                + ROUNDING * (form.ball.radius + (bound - form.ball.centre).abs())
-                + UNDERFLOW
+        let reach = reach + reach * gamma(entries.len());
+        // The combination of symbols lies in `range - ball`, and within ±reach.
+        let shifted = |bound: f64| {
+            let difference = bound - form.ball.mid;
+            Ball::rounded(difference, form.ball.rad, difference.abs())
         };
-        let lo = (range.lo() - form.ball.centre - blur(range.lo())).max(-reach);
-        let hi = (range.hi() - form.ball.centre + blur(range.hi())).min(reach);
+        let (lo, hi) = (shifted(range.lo()), shifted(range.hi()));
+        let (lo, hi) = ((lo.mid - lo.rad).max(-reach), (hi.mid + hi.rad).min(reach));
         if !form.ball.is_finite()
-            || !(1e-280..1e280).contains(&reach)
+            || !SCALABLE.contains(&reach)
             || (!wanted && lo <= -reach && hi >= reach)
         {
             return Ok(None);
@@ -197,16 +198,13 @@ impl Relaxer {
     /// Narrows the box to the bounds of the unknowns.
     fn report(&self, network: &mut Network) -> Result<(), Inconsistent> {
         for dimension in &self.dimensions {
-            let (lo, hi) = self.simplex.bounds[dimension.unknown];
+            let (lo, hi) = self.simplex.bounds()[dimension.unknown];
             if (lo, hi) != dimension.first_bounds {
                 let at = |value: f64| {
                     let step = value * dimension.scale;
-                    let radius = dimension.ball.radius + ROUNDING * step.abs();
-                    Ball {
-                        centre: dimension.ball.centre + step,
-                        radius,
-                    }
-                    .interval()
+                    // The product rounds by u |step|, and the sum by u times its result.
+                    let mid = dimension.ball.mid + step;
+                    Ball::rounded(mid, dimension.ball.rad, step.abs() + mid.abs()).interval()
                 };
                 network.narrow(dimension.slot, Interval::new(at(lo).lo(), at(hi).hi()))?;
             }
@@ -231,9 +229,9 @@ impl Relaxer {
                 break;
             }
             if !settled[side] {
-                let (lo, hi) = self.simplex.bounds[unknown];
+                let (lo, hi) = self.simplex.bounds()[unknown];
                 self.optimize(network, unknown, [1.0, -1.0][side], rounds, stop)?;
-                let (new_lo, new_hi) = self.simplex.bounds[unknown];
+                let (new_lo, new_hi) = self.simplex.bounds()[unknown];
                 idle += 1;
                 if new_hi - new_lo < (1.0 - REACHED) * (hi - lo) {
                     (idle, last_gain) = (0, self.work());
@@ -268,7 +266,7 @@ impl Relaxer {
             .variables
             .iter()
             .zip(&self.point)
-            .map(|(ball, value)| ball.centre + ball.radius * value)
+            .map(|(ball, value)| ball.mid + ball.rad * value)
     }
 
     fn optimize(
@@ -297,7 +295,7 @@ impl Relaxer {
                 for dimension in &mut self.dimensions {
                     let (value, (lo, hi)) = (
                         self.simplex.value(dimension.unknown),
-                        self.simplex.bounds[dimension.unknown],
+                        self.simplex.bounds()[dimension.unknown],
                     );
                     let near =
                         0.5 * REACHED * (dimension.first_bounds.1 - dimension.first_bounds.0);
@@ -331,15 +329,7 @@ impl Relaxer {
             let terms = terms.into_iter().filter(|(_, factor)| *factor != 0.0);
             let form = self.forms.combine(
                 Ball::default(),
-                terms.map(|(cell, centre)| {
-                    (
-                        cell,
-                        Ball {
-                            centre,
-                            radius: 0.0,
-                        },
-                    )
-                }),
+                terms.map(|(cell, factor)| (cell, Ball::point(factor))),
             );
             self.add_row(&form, range, false)?;
         }

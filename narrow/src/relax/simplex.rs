@@ -1,13 +1,16 @@
 //! A small dense dual simplex method on boxed variables, warm-started from its last basis.
 //!
-//! It is not trusted. It only proposes combinations of the rows, and `deduce` draws rigorous bounds
-//! from them (Neumaier and Shcherbina).
+//! It is not trusted. It only proposes combinations of the rows, from which
+//! [`Rows::deduce`] draws rigorous bounds.
 
+use surebox_linear_gs::point::axpy;
 use surebox_propagate::Inconsistent;
 
-use super::line::UNDERFLOW;
+use super::safe_bound::Rows;
 
+/// Tuning: a bound that is missed by less than this counts as met.
 const FEASIBLE: f64 = 1e-9;
+/// Tuning: a smaller pivot would spoil the tableau.
 const SMALLEST_PIVOT: f64 = 1e-9;
 /// Smaller entries of the tableau count as zero. That saves work, and keeps slow subnormals out.
 const NEGLIGIBLE: f64 = 1e-30;
@@ -23,15 +26,12 @@ enum Place {
 pub(super) struct Simplex {
     symbols: usize,
     stride: usize,
-    /// The rows as given, and the sum of magnitudes of each.
-    matrix: Vec<f64>,
-    norms: Vec<f64>,
+    rows: Rows,
     /// Each basic unknown as a combination of the others.
     tableau: Vec<f64>,
     basic: Vec<usize>,
     nonbasic: Vec<usize>,
     places: Vec<Place>,
-    pub(super) bounds: Vec<(f64, f64)>,
     /// The values of the nonbasic unknowns, each at a bound, and of the basic ones.
     values: Vec<f64>,
     heights: Vec<f64>,
@@ -39,20 +39,6 @@ pub(super) struct Simplex {
     candidates: Vec<(f64, usize)>,
     multipliers: Vec<(usize, f64)>,
     pub(super) work: u64,
-}
-
-#[inline(always)]
-fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(source.as_chunks::<8>().0)
-    {
-        *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
-        // Keeps the compiler from vectorising across the chunks, with slow gathers.
-        std::hint::black_box(());
-    }
 }
 
 #[inline(always)]
@@ -68,14 +54,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 impl Simplex {
     pub(super) fn reset(&mut self, symbols: usize) {
-        (self.symbols, self.stride) = (symbols, symbols.next_multiple_of(8).max(8));
-        for list in [
-            &mut self.matrix,
-            &mut self.norms,
-            &mut self.tableau,
-            &mut self.values,
-            &mut self.heights,
-        ] {
+        (self.symbols, self.stride) = (symbols, self.rows.reset(symbols));
+        for list in [&mut self.tableau, &mut self.values, &mut self.heights] {
             list.clear();
         }
         self.basic.clear();
@@ -83,10 +63,13 @@ impl Simplex {
         self.nonbasic.extend(0..symbols);
         self.places.clear();
         self.places.extend((0..symbols).map(Place::Column));
-        self.bounds.clear();
-        self.bounds.resize(symbols, (-1.0, 1.0));
         self.values.resize(self.stride, 0.0);
         self.line.resize(self.stride, 0.0);
+    }
+
+    #[inline(always)]
+    pub(super) fn bounds(&self) -> &[(f64, f64)] {
+        self.rows.bounds()
     }
 
     pub(super) fn row_count(&self) -> usize {
@@ -101,24 +84,19 @@ impl Simplex {
         scale: f64,
         bounds: (f64, f64),
     ) -> usize {
-        let (row, start, unknown) = (self.basic.len(), self.matrix.len(), self.bounds.len());
-        self.matrix.resize(start + self.stride, 0.0);
+        let (row, start) = (self.basic.len(), self.tableau.len());
+        let unknown = self.rows.push(entries, scale, bounds);
         self.tableau.resize(start + self.stride, 0.0);
         let (earlier, line) = self.tableau.split_at_mut(start);
-        let mut norm = 0.0;
         for &(symbol, coefficient) in entries {
             let coefficient = coefficient * scale;
-            self.matrix[start + symbol as usize] = coefficient;
-            norm += coefficient.abs();
             match self.places[symbol as usize] {
                 Place::Column(column) => line[column] += coefficient,
-                Place::Row(row) => add_multiple(line, coefficient, &earlier[row * self.stride..]),
+                Place::Row(row) => axpy(line, coefficient, &earlier[row * self.stride..]),
             }
         }
-        self.norms.push(norm);
         self.basic.push(unknown);
         self.places.push(Place::Row(row));
-        self.bounds.push(bounds);
         self.heights.push(0.0);
         self.work += (entries.len() + self.stride / 16) as u64;
         unknown
@@ -148,7 +126,7 @@ impl Simplex {
         for line in self.tableau.chunks_exact_mut(self.stride) {
             let factor = line[column];
             if factor.abs() > NEGLIGIBLE {
-                add_multiple(line, factor, &self.line);
+                axpy(line, factor, &self.line);
                 self.work += 1 + self.stride as u64 / 32;
             } else {
                 line[column] = 0.0;
@@ -192,56 +170,8 @@ impl Simplex {
                 _ => {}
             }
         }
-        // The sum of `multiplier * (value of the row - its terms)` is zero. Find its range.
-        self.line.fill(0.0);
-        let (mut centre, mut radius, mut magnitude) = (0.0, 0.0, 0.0);
-        for &(unknown, multiplier) in &self.multipliers {
-            let (lo, hi) = self.bounds[unknown];
-            add_multiple(
-                &mut self.line,
-                -multiplier,
-                &self.matrix[(unknown - symbols) * stride..],
-            );
-            centre += multiplier * (lo + hi);
-            radius += multiplier.abs() * (hi - lo);
-            magnitude += multiplier.abs() * (self.norms[unknown - symbols] + lo.abs() + hi.abs());
-        }
-        for (factor, (lo, hi)) in self.line.iter().zip(&self.bounds[..symbols]) {
-            centre += factor * (lo + hi);
-            radius += factor.abs() * (hi - lo);
-        }
-        self.work += (self.multipliers.len() * (1 + stride / 32) + self.bounds.len() / 2) as u64;
-        let error = (2 * self.bounds.len() + 16) as f64 * f64::EPSILON * magnitude + UNDERFLOW;
-        let (below, above) = (
-            0.5 * (radius - centre) + error,
-            0.5 * (radius + centre) + error,
-        );
-        if !(below + above).is_finite() {
-            return Ok(());
-        }
-        if below < 0.0 || above < 0.0 {
-            return Err(Inconsistent);
-        }
-        let (room, terms) = (
-            below.min(above),
-            self.line[..symbols].iter().copied().enumerate(),
-        );
-        for (unknown, factor) in terms.chain(self.multipliers.iter().copied()) {
-            let (lo, hi) = self.bounds[unknown];
-            if factor.abs() * (hi - lo) > room {
-                let (rise, fall) = if factor > 0.0 {
-                    (below, above)
-                } else {
-                    (above, below)
-                };
-                let (lower, upper) = (hi - fall / factor.abs(), lo + rise / factor.abs());
-                self.bounds[unknown] = (lower.max(lo), upper.min(hi));
-                if lower.max(lo) > upper.min(hi) {
-                    return Err(Inconsistent);
-                }
-            }
-        }
-        Ok(())
+        self.work += (self.multipliers.len() * (1 + stride / 32) + self.places.len() / 2) as u64;
+        self.rows.deduce(&self.multipliers)
     }
 
     /// The line of the tableau in which an unknown is basic, after making it so if need be.
@@ -273,7 +203,7 @@ impl Simplex {
         for (column, &unknown) in self.nonbasic.iter().enumerate() {
             let (cost, (lo, hi)) = (
                 sign * self.tableau[goal * self.stride + column],
-                self.bounds[unknown],
+                self.rows.bounds()[unknown],
             );
             let upper = if cost == 0.0 {
                 self.values[column] >= hi
@@ -283,7 +213,7 @@ impl Simplex {
             self.values[column] = if upper { hi } else { lo };
         }
         self.work += self.symbols as u64 / 2;
-        let (mut optimal, (lo, hi)) = (false, self.bounds[unknown]);
+        let (mut optimal, (lo, hi)) = (false, self.rows.bounds()[unknown]);
         for _ in 0..self.basic.len() + 12 {
             let Some((row, excess)) = self.worst_row(goal) else {
                 optimal = true;
@@ -310,7 +240,7 @@ impl Simplex {
     fn worst_row(&mut self, goal: usize) -> Option<(usize, f64)> {
         let (mut worst, mut largest) = (None, FEASIBLE);
         for (row, line) in self.tableau.chunks_exact(self.stride).enumerate() {
-            let (height, (lo, hi)) = (dot(line, &self.values), self.bounds[self.basic[row]]);
+            let (height, (lo, hi)) = (dot(line, &self.values), self.rows.bounds()[self.basic[row]]);
             self.heights[row] = height;
             let excess = height - height.max(lo).min(hi);
             if excess.abs() > largest && row != goal {
@@ -328,7 +258,7 @@ impl Simplex {
         candidates.resize(self.symbols + 1, (0.0, 0));
         let (line, costs, mut count) = (self.row(row), self.row(goal), 0);
         for (column, &unknown) in self.nonbasic.iter().enumerate() {
-            let (lo, hi) = self.bounds[unknown];
+            let (lo, hi) = self.rows.bounds()[unknown];
             let flip = lo + hi - 2.0 * self.values[column];
             // The small addition prefers large pivots among ties.
             candidates[count] = ((costs[column].abs() + 1e-11) / line[column].abs(), column);
@@ -349,7 +279,7 @@ impl Simplex {
             let column = candidates[best].1;
             count -= 1;
             candidates[best] = candidates[count];
-            let (lo, hi) = self.bounds[self.nonbasic[column]];
+            let (lo, hi) = self.rows.bounds()[self.nonbasic[column]];
             left -= self.tableau[row * self.stride + column].abs() * (hi - lo);
             self.values[column] = if self.values[column] >= hi { lo } else { hi };
             entering = (left <= FEASIBLE).then_some(column);
@@ -357,7 +287,7 @@ impl Simplex {
         }
         self.candidates = candidates;
         let Some(column) = entering else { return false };
-        let (lo, hi) = self.bounds[self.basic[row]];
+        let (lo, hi) = self.rows.bounds()[self.basic[row]];
         self.pivot(row, column);
         self.values[column] = if excess > 0.0 { hi } else { lo };
         true

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Addition;
 use super::row::{RHS, Row};
 use crate::Equation;
-use crate::numeric::{add_multiple, largest, vectorized};
+use crate::point::{axpy, largest, vectorized};
 use crate::verified::dependence;
 use history::History;
 
@@ -163,7 +163,11 @@ impl Preconditioned {
                 for (given, reduced) in self.given.iter().zip(&self.reduced) {
                     let entry = row.mid_at(given.pivot);
                     if entry != 0.0 {
-                        add_multiple(&mut weights, -entry, &reduced.weights);
+                        axpy(
+                            &mut weights[..reduced.weights.len()],
+                            -entry,
+                            &reduced.weights,
+                        );
                     }
                 }
             },
@@ -199,7 +203,7 @@ impl Preconditioned {
             vectorized(
                 #[inline(always)]
                 || {
-                    add_multiple(&mut other.weights, factor, &weights);
+                    axpy(&mut other.weights, factor, &weights);
                     match self.update {
                         Update::InPlace => other.row.add_multiple(factor, &row),
                         Update::Afresh => {

@@ -4,11 +4,12 @@
 //! The row then narrows its own pivot and the free variables: equation 8 of Chiu and Lee.
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::Ball;
 use surebox_propagate::{Context, Inconsistent};
 
 use super::{Preconditioned, RHS, Row};
 use crate::equation::narrow_terms;
-use crate::numeric::{ball, largest, vectorized};
+use crate::point::{largest, vectorized};
 
 /// The domains by position, laid out for vector loops.
 struct Layout {
@@ -49,7 +50,11 @@ impl Preconditioned {
                     positions.map(|&position| (self.variables[position - 1], row.get(position))),
                 );
                 terms.retain(|term| term.1 != Interval::ZERO);
-                narrow_terms(&terms, row.get(RHS) + ball(0.0, leak), context)?;
+                narrow_terms(
+                    &terms,
+                    row.get(RHS) + Ball::new(0.0, leak).tight_interval(),
+                    context,
+                )?;
             }
             layout.pivot_sizes[given.pivot] = own_size.min(context.get(variable).mag());
         }
@@ -96,7 +101,7 @@ impl Preconditioned {
         }
         let balls = layout.centres.iter().zip(&layout.radii);
         let mut known: Vec<f64> = balls
-            .map(|(&centre, &radius)| ball(centre, radius).mag())
+            .map(|(&centre, &radius)| Ball::new(centre, radius).tight_interval().mag())
             .collect();
         known[RHS] = 1.0;
         let mut others = vec![0.0; self.width()];
@@ -120,9 +125,11 @@ impl Preconditioned {
                         },
                     );
                     others[given.pivot] = 1.0;
-                    let margin = (ball(row.get(given.pivot).mig(), 0.0) - ball(leak, 0.0)).lo();
+                    let margin = (Ball::point(row.get(given.pivot).mig()).tight_interval()
+                        - Ball::point(leak).tight_interval())
+                    .lo();
                     if margin > 0.0 {
-                        (ball(rest, 0.0) / margin).hi()
+                        (Ball::point(rest).tight_interval() / margin).hi()
                     } else {
                         f64::INFINITY
                     }

@@ -1,18 +1,16 @@
 //! Dense systems: an explicit approximate inverse `R`, and a proof that `I - R A` contracts.
 
-mod elimination;
 mod hull;
 mod product;
 
 use nalgebra::{DMatrix, DVectorView};
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{TINY, gamma, inflate};
 
 use super::square::Inverse;
-use crate::numeric::{TINY, gamma, inflate, largest};
+use crate::point::{self, invert, largest};
 use crate::{Equation, System};
-pub(super) use elimination::complete_pivots;
-use elimination::invert;
-use product::{MidRad, magnitude_times};
+use product::{BallMatrix, magnitude_times};
 
 /// The most entries of a matrix that is stored in full.
 const MAX_ENTRIES: usize = 1 << 26;
@@ -23,8 +21,13 @@ pub(super) fn fits(system: &System) -> bool {
     system.equations.len().saturating_mul(system.unknowns) <= MAX_ENTRIES
 }
 
+/// The (row, column) of each pivot of the midpoint matrix, unless it is too large.
+pub(super) fn complete_pivots(system: &System, negligible: f64) -> Option<Vec<(usize, usize)>> {
+    fits(system).then(|| point::complete_pivots(BallMatrix::coefficients(system).mid, negligible))
+}
+
 pub(super) struct Preconditioner {
-    matrix: MidRad,
+    matrix: BallMatrix,
     inverse: DMatrix<f64>,
     /// `R mid(A) - I`, as computed.
     defect: DMatrix<f64>,
@@ -32,7 +35,7 @@ pub(super) struct Preconditioner {
 
 impl Preconditioner {
     pub fn new(system: &System) -> Option<Self> {
-        let matrix = fits(system).then(|| MidRad::coefficients(system))?;
+        let matrix = fits(system).then(|| BallMatrix::coefficients(system))?;
         let mut inverse = invert(matrix.mid.clone())?;
         let mut defect = defect(&inverse, &matrix.mid);
         // Near the limit of precision, inverting the product repairs a poor inverse.
@@ -49,6 +52,9 @@ impl Preconditioner {
 
     /// An upper bound on `|I - R A| v`, in O(n²): the product's error is applied, never formed.
     fn contraction(&self, v: &[f64]) -> Vec<f64> {
+        // |I - R A| <= |defect| + |R| (gamma |mid A| + rad A) + n η, entry by entry. Times v, the
+        // last is at most n² η max(v), and n² is below the 2^53 that `TINY` allows.
+        debug_assert!(v.len() == self.inverse.ncols() && v.len().pow(2) <= MAX_ENTRIES);
         let mut uncertain = magnitude_times(&self.matrix.mid, v);
         uncertain
             .iter_mut()
@@ -112,6 +118,8 @@ impl Inverse for Preconditioner {
     /// From `e = R r + (I - R A) e`: a multiple of `v` bounds `|e|`, and iterating tightens that.
     fn enclose_error(&self, _: &System, residual: &[f64], _: f64) -> Option<Vec<f64>> {
         let (v, gap) = self.contracted_vector()?;
+        // With C = |I - R A|, v - C v >= gap. If m gap >= |R| |r|, then (I - C)(m v - |e|) >= 0,
+        // and (I - C)⁻¹ >= 0 gives |e| <= m v.
         let first_order = magnitude_times(&self.inverse, residual);
         let multiple = largest(
             first_order
@@ -142,7 +150,7 @@ impl Inverse for Preconditioner {
         if largest(self.contraction(&vec![1.0; system.unknowns])) < THIN {
             return None;
         }
-        let rhs = MidRad::right_sides(system.equations.iter()).premultiplied(&self.inverse);
+        let rhs = BallMatrix::right_sides(system.equations.iter()).premultiplied(&self.inverse);
         hull::hansen_bliek_rohn(&self.matrix.premultiplied(&self.inverse), &rhs)
     }
 }
@@ -157,12 +165,39 @@ pub(super) fn precondition(
         unknowns,
         equations: rows.iter().copied().cloned().collect(),
     };
-    let inverse = invert(fits(&whole).then(|| MidRad::coefficients(block).mid)?)?;
-    let matrix = MidRad::coefficients(&whole).premultiplied(&inverse);
-    let rhs = MidRad::right_sides(rows.iter().copied()).premultiplied(&inverse);
+    let inverse = invert(fits(&whole).then(|| BallMatrix::coefficients(block).mid)?)?;
+    let matrix = BallMatrix::coefficients(&whole).premultiplied(&inverse);
+    let rhs = BallMatrix::right_sides(rows.iter().copied()).premultiplied(&inverse);
     let mut used: Vec<usize> = rows.iter().flat_map(|row| row.variables()).collect();
     used.sort_unstable();
     used.dedup();
     let equation = |i| Equation::new(used.iter().map(|&j| (j, matrix.get(i, j))), rhs.get(i, 0));
     Some((0..rows.len()).map(equation).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dot, with_end};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn the_contraction_bounds_that_of_any_matrix_within(entries in prop::collection::vec(with_end(), 9)) {
+            let triplets = (0..9).map(|at| (at / 3, at % 3, entries[at].0));
+            let system = System::from_triplets(3, 3, triplets, &[Interval::ONE; 3]).unwrap();
+            let Some(preconditioner) = Preconditioner::new(&system) else { return Ok(()) };
+            let bounds = preconditioner.contraction(&[1.0; 3]).into_iter().enumerate();
+            for (i, bound) in bounds.filter(|(_, bound)| bound.is_finite()) {
+                let defect = |j: usize| {
+                    let products = (0..3).map(|k| (preconditioner.inverse[(i, k)], entries[3 * k + j].1));
+                    num_traits::abs(dot(products.chain([(f64::from(i == j), -1.0)])))
+                };
+                prop_assert!(defect(0) + defect(1) + defect(2) <= dot([(bound, 1.0)]));
+            }
+        }
+    }
 }

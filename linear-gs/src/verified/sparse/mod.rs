@@ -1,15 +1,14 @@
 //! Sparse systems: sparse factors, and three ways to bound the error without a dense inverse.
 
-mod lu;
 mod singular_value;
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, TINY, gamma, inflate};
 
 use super::dense;
 use super::square::Inverse;
 use crate::System;
-use crate::numeric::{TINY, ball, gamma, inflate, largest, mid_rad};
-pub(super) use lu::Factors;
+use crate::point::{Factors, largest};
 
 /// The most updates that a sparse factorisation may make.
 const MAX_UPDATES: usize = 400_000_000;
@@ -82,6 +81,7 @@ fn by_comparison(
         system.equations[i].coefficient(j)?;
         column_of[i] = j;
     }
+    debug_assert!(column_of.iter().collect::<rustc_hash::FxHashSet<_>>().len() == size);
     let compare = |(i, j, a): (usize, usize, Interval)| {
         (i, j, if column_of[i] == j { a.mig() } else { -a.mag() })
     };
@@ -113,7 +113,10 @@ fn by_inverse_rows(system: &System, factors: &Factors, residual: &[f64]) -> Opti
     if size.saturating_mul(factors.entry_count() + entries) > MAX_ROW_WORK {
         return None;
     }
-    let uncertainty = |&(_, a): &(usize, Interval)| gamma(size) * a.mag() + mid_rad(a).1;
+    // Entry j of a row of I - R A is a sum of at most `size` products and a 1. So the row's norm
+    // errs by `gamma(size)` for the 1, and by |R| times each row's rounding and radii.
+    let uncertainty =
+        |&(_, a): &(usize, Interval)| gamma(size) * a.mag() + Ball::tightly_around(a).rad;
     let row_uncertainty: Vec<f64> = system
         .equations
         .iter()
@@ -131,7 +134,7 @@ fn by_inverse_rows(system: &System, factors: &Factors, residual: &[f64]) -> Opti
             .filter(|(_, weight)| **weight != 0.0)
         {
             for &(j, a) in &system.equations[k].terms {
-                defect[j] -= weight * mid_rad(a).0;
+                defect[j] -= weight * Ball::tightly_around(a).mid;
             }
             first_order += weight.abs() * residual[k];
             norm += weight.abs() * row_uncertainty[k];
@@ -141,8 +144,9 @@ fn by_inverse_rows(system: &System, factors: &Factors, residual: &[f64]) -> Opti
         rows.push((inflate(first_order, size), norm));
     }
     let contraction = largest(rows.iter().map(|row| row.1));
-    let overall =
-        (ball(largest(rows.iter().map(|row| row.0)), 0.0) / (Interval::ONE - contraction)).hi();
+    let overall = (Ball::point(largest(rows.iter().map(|row| row.0))).tight_interval()
+        / (Interval::ONE - contraction))
+        .hi();
     Some(
         rows.iter()
             .map(|(first_order, norm)| inflate(first_order + norm * overall, 2))

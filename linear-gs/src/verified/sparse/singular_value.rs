@@ -6,10 +6,11 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
+use surebox_interval_core::ball::{Ball, gamma, inflate};
 
 use super::{Factors, MAX_UPDATES};
 use crate::System;
-use crate::numeric::{ball, gamma, inflate, largest};
+use crate::point::largest;
 
 /// `|e| <= ‖r‖₂ / σ`.
 pub(super) fn bound_error(
@@ -31,8 +32,10 @@ pub(super) fn bound_error(
     let squared = [0.5, 0.02]
         .iter()
         .find_map(|share| prove_squared(system, share * estimate, budget))?;
-    let least = (Interval::point(squared).sqrt() - ball(radius_norm(system), 0.0)).lo();
-    let norm = ball(largest(residual.iter().copied()), 0.0) * Interval::point(size as f64).sqrt();
+    let least =
+        (Interval::point(squared).sqrt() - Ball::point(radius_norm(system)).tight_interval()).lo();
+    let norm = Ball::point(largest(residual.iter().copied())).tight_interval()
+        * Interval::point(size as f64).sqrt();
     (least > 0.0).then(|| vec![(norm / least).hi(); size])
 }
 
@@ -68,7 +71,9 @@ fn prove_squared(system: &System, shift: f64, budget: usize) -> Option<f64> {
         matrix.add_square(&row, 1.0);
     }
     matrix.factorise(budget)?;
-    let bound = (ball(shift, 0.0) - ball(matrix.error_norm(), 0.0)).lo();
+    let bound = (Ball::point(shift).tight_interval()
+        - Ball::point(matrix.error_norm()).tight_interval())
+    .lo();
     (bound > 0.0).then_some(bound)
 }
 
@@ -139,11 +144,38 @@ impl Symmetric {
 
     /// An upper bound on the 2-norm of `AᵀA - shift I - L Lᵀ`, by its largest row sum.
     fn error_norm(&self) -> f64 {
+        // An entry of row i is a sum of at most `additions[i]` products, closed by one division or
+        // root, so it errs by `gamma` times their magnitudes, which over the row add up to `mass[i]`.
+        // The error is symmetric, so its largest row sum bounds its 2-norm. `mass` itself rounds
+        // at most 4n times.
         let errors = self
             .mass
             .iter()
             .zip(&self.additions)
             .map(|(mass, &count)| gamma(count) * mass);
         inflate(largest(errors), 4 * self.rows.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::config;
+
+    proptest! {
+        #![proptest_config(config())]
+
+        /// The matrix [[a, b], [b, a]] has the singular values |a + b| and |a - b|.
+        #[test]
+        fn no_shift_proves_more_than_is_true(a in 1..1000i32, b in 1..1000i32, ulps in -40..40i32) {
+            let entries = [(0, 0, a), (0, 1, b), (1, 0, b), (1, 1, a)].map(|(i, j, x)| (i, j, f64::from(x).into()));
+            let system = System::from_triplets(2, 2, entries, &[Interval::ONE; 2]).unwrap();
+            let truth = f64::from((a - b).pow(2));
+            let shift = truth + f64::from(ulps) * f64::EPSILON * f64::from(a * a + b * b) / 8.0;
+            prop_assert!(prove_squared(&system, shift, 99).is_none_or(|bound| bound <= truth));
+            prop_assert_eq!(prove_squared(&system, 0.5 * truth, 99).is_some(), a != b);
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use crate::numeric::largest;
+use super::largest;
 
 /// A pivot may be this much smaller than the largest of its column, if that saves fill.
 const THRESHOLD: f64 = 0.5;
@@ -21,7 +21,7 @@ struct Step {
     lower: Vec<(usize, f64)>,
 }
 
-pub(in crate::verified) struct Factors {
+pub(crate) struct Factors {
     steps: Vec<Step>,
 }
 
