@@ -11,7 +11,9 @@ impl From<f64> for Expr {
     /// Exactly this double; [`Expr::decimal`] gives exactly `0.1`. NaN and the infinities are not
     /// real numbers, and give an expression that is defined nowhere.
     fn from(value: f64) -> Self {
-        Self::enclosed(DefaultMode::run(|| Interval::point(value)))
+        Self::enclosed(
+            DefaultMode::run(|| Interval::try_new(value, value)).unwrap_or(Interval::EMPTY),
+        )
     }
 }
 
