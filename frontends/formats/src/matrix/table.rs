@@ -42,6 +42,8 @@ struct Layout<'a> {
     margin: usize,
     /// Whether the header leaves the first column unnamed, and that column has whole numbers.
     numbered: bool,
+    /// The empty first cell of a header of numbers, which may instead be a row with a gap.
+    numeric_corner: Option<Piece<'a>>,
 }
 
 /// The matrix, and any doubts about its layout.
@@ -75,6 +77,9 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)> {
     matrix.column_names = margins.column_names(matrix.columns);
     if layout.numbered {
         let ranks = ranks(&margins.left[0]).ok_or_else(|| {
+            if let Some(corner) = layout.numeric_corner {
+                return unlabelled(corner);
+            }
             let fault =
                 layout.first[0].fault("the first column has no name, but does not number the rows");
             fault.help("name it if it is data; if it holds labels, start each with a word")
@@ -106,6 +111,11 @@ fn check_not_split(before: Piece<'_>, field: Piece<'_>) -> Parsed<()> {
         return Err(before.fault(message).help(DECIMAL_COMMAS));
     }
     Ok(())
+}
+
+fn unlabelled(corner: Piece<'_>) -> Fault {
+    let fault = corner.fault("this cell is empty, and its row does not head labelled rows");
+    fault.help("write 0 if it is zero, or name the columns")
 }
 
 const DECIMAL_COMMAS: &str = "if the commas are decimal marks, make `sep=;` the first line";
@@ -148,11 +158,9 @@ impl<'a> Layout<'a> {
         let has_corner = header.len() == first.len() && header[0].text.is_empty();
         let is_unnamed = has_corner && (numeric_header || margins.has_corner(first.len()));
         let numbered = is_unnamed && first[0].text.parse::<usize>().is_ok();
+        let numeric_corner = numeric_header.then(|| header[0]);
         if numeric_header && !(numbered || has_corner && is_label(first[0].text)) {
-            let message = "this cell is empty, and its row does not head labelled rows";
-            return Err(header[0]
-                .fault(message)
-                .help("write 0 if it is zero, or name the columns"));
+            return Err(unlabelled(header[0]));
         }
         let margin = if numbered {
             1
@@ -166,6 +174,7 @@ impl<'a> Layout<'a> {
             first,
             margin,
             numbered,
+            numeric_corner,
         })
     }
 
