@@ -60,20 +60,8 @@ pub struct Narrower {
 }
 
 fn renumbered(constraint: &Constraint, variables: &[usize]) -> Constraint {
-    let all = |parts: &[Constraint]| {
-        parts
-            .iter()
-            .map(|part| renumbered(part, variables))
-            .collect()
-    };
-    match constraint {
-        Constraint::Holds(expr, relation) => Constraint::Holds(
-            expr.substitute(|index| variables.binary_search(&index).ok().map(Expr::variable)),
-            *relation,
-        ),
-        Constraint::All(parts) => Constraint::All(all(parts)),
-        Constraint::Any(parts) => Constraint::Any(all(parts)),
-    }
+    let place = |index| variables.binary_search(&index).ok().map(Expr::variable);
+    constraint.map(&mut |expr| expr.substitute(place))
 }
 
 /// A contractor for each disjunction among the constraints, which the tape leaves out.

@@ -1,9 +1,11 @@
 //! Real-valued expressions, built with Rust's operators.
 
 mod derivative;
+mod domain;
 mod number;
 mod op;
 mod operators;
+mod power;
 mod walk;
 
 use std::fmt;
@@ -35,6 +37,8 @@ struct Node {
     operands: Vec<Expr>,
     /// The value, when no variable occurs below.
     constant: Option<Interval>,
+    /// Whether it is certainly defined at every point.
+    is_total: bool,
 }
 
 impl Drop for Node {
@@ -56,6 +60,7 @@ impl Expr {
             op: Op::Variable(index),
             operands: Vec::new(),
             constant: None,
+            is_total: true,
         }))
     }
 
@@ -81,6 +86,7 @@ impl Expr {
     pub(crate) fn number(number: Number) -> Self {
         let constant = Some(number.enclosure);
         Self(Arc::new(Node {
+            is_total: !number.enclosure.is_empty(),
             op: Op::Constant(number),
             operands: Vec::new(),
             constant,
@@ -104,6 +110,7 @@ impl Expr {
             constant = Some(value);
         }
         Self(Arc::new(Node {
+            is_total: operands.iter().all(Self::is_total) && !domain::may_fail(&op, &operands),
             op,
             operands,
             constant,
@@ -127,12 +134,7 @@ impl Expr {
 
     /// An enclosure of the value, if no variable occurs and the value is certainly defined.
     pub fn as_number(&self) -> Option<Interval> {
-        self.0.constant?;
-        self.fold(|node, operands: &[Option<Interval>]| {
-            let operands: Vec<_> = operands.iter().copied().collect::<Option<_>>()?;
-            let (value, is_defined) = node.op().apply(&operands);
-            is_defined.then_some(value)
-        })
+        self.0.constant.filter(|_| self.is_total())
     }
 
     /// The expression to an integer power. The base may have any sign, and `x^0` is 1.
@@ -141,7 +143,8 @@ impl Expr {
     }
 
     /// The expression to a power: [`powi`](Self::powi) if the exponent is a constant integer, and
-    /// otherwise defined only for a base of at least 0.
+    /// otherwise defined only for a base of at least 0. If a constant may or may not be an integer,
+    /// a point that only the integer allows is neither lost nor proved to be a solution.
     pub fn pow(&self, exponent: impl Into<Self>) -> Self {
         self.apply_binary(Binary::Pow, exponent)
     }
@@ -170,75 +173,48 @@ impl Expr {
     pub fn apply_binary(&self, function: Binary, second: impl Into<Self>) -> Self {
         let _mode = DefaultMode::enter();
         let second = second.into();
-        match (function, second.op()) {
-            (Binary::Pow, Op::Constant(number)) if is_integer(number.enclosure) => {
-                self.integer_power(number.enclosure.lo())
-            }
+        match function {
+            Binary::Pow => self.power(second),
             _ => Self::new(Op::Binary(function), vec![self.clone(), second]),
         }
     }
 
-    fn integer_power(&self, exponent: f64) -> Self {
-        if exponent.abs() < f64::from(i32::MAX) {
-            return self.powi(exponent as i32);
-        }
-        let size = Self::new(Op::Binary(Binary::Pow), vec![self.abs(), exponent.into()]);
-        if exponent % 2.0 == 0.0 {
-            size
-        } else {
-            self.sign() * size
-        }
-    }
-
-    /// `below` where `self` is at most 0, and `above` elsewhere. A branch need only be defined
-    /// where it is chosen.
-    pub fn chi(&self, below: impl Into<Self>, above: impl Into<Self>) -> Self {
-        let choose = |below, above| Self::new(Op::Chi, vec![self.clone(), below, above]);
-        let below = below.into().guarded(choose);
-        let above = above.into().guarded(|operand, safe| choose(safe, operand));
-        choose(below, above)
-    }
-
-    /// Passes the operand of each partial operation through `guard`, with a harmless stand-in, so
-    /// that a branch of `chi` is defined wherever it is not chosen.
-    fn guarded(&self, guard: impl Fn(Self, Self) -> Self) -> Self {
-        self.fold(|node, operands: &[Self]| {
-            let mut operands = operands.to_vec();
-            let partial = match node.op() {
-                Op::Div => Some((1, 1.0)),
-                Op::Powi(..0) | Op::Binary(Binary::Pow | Binary::Atan2) => Some((0, 1.0)),
-                Op::Unary(function) => function.safe_point().map(|safe| (0, safe)),
-                _ => None,
-            };
-            let constant = |operand: &Self| operand.as_constant();
-            let values: Vec<_> = operands
-                .iter()
-                .map(|x| constant(x).unwrap_or(Interval::ENTIRE))
-                .collect();
-            if let Some((index, safe)) = partial.filter(|_| !node.op().apply(&values).1) {
-                operands[index] = guard(operands[index].clone(), safe.into());
-            }
-            node.with_operands(operands)
-        })
-    }
-
     /// The same operation on other operands.
     pub(crate) fn with_operands(&self, operands: Vec<Self>) -> Self {
-        let unchanged = operands
-            .iter()
-            .zip(self.operands())
-            .all(|(a, b)| Arc::ptr_eq(&a.0, &b.0));
+        let mut pairs = operands.iter().zip(self.operands());
         match (self.op(), &operands[..]) {
-            _ if unchanged => self.clone(),
-            (Op::Binary(function), [first, second]) => first.apply_binary(*function, second),
+            _ if pairs.all(|(a, b)| a.is(b)) => self.clone(),
+            // An exponent that has just become a constant may be an integer.
+            (Op::Binary(Binary::Pow), [base, exponent])
+                if self.operands()[1].as_constant().is_none() =>
+            {
+                base.pow(exponent)
+            }
             (op, _) => Self::new(op.clone(), operands),
         }
     }
 
+    /// Whether both are the very same node.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// Replaces each variable for which `replace` gives an expression.
     pub fn substitute(&self, mut replace: impl FnMut(usize) -> Option<Self>) -> Self {
+        self.replace_leaves(|leaf| match leaf.op() {
+            Op::Variable(index) => replace(*index),
+            _ => None,
+        })
+    }
+
+    /// Replaces each variable and each constant for which `replace` gives an expression.
+    pub fn replace_leaves(&self, mut replace: impl FnMut(&Self) -> Option<Self>) -> Self {
         self.fold(|node, operands: &[Self]| match node.op() {
-            Op::Variable(index) => replace(*index).unwrap_or_else(|| node.clone()),
+            // It stands for a value at one point, which need not be the copy's.
+            Op::Constant(number) if number.identity == Identity::Unknown => {
+                Self::number(number.clone())
+            }
+            Op::Variable(_) | Op::Constant(_) => replace(node).unwrap_or_else(|| node.clone()),
             _ => node.with_operands(operands.to_vec()),
         })
     }
@@ -247,10 +223,21 @@ impl Expr {
     /// unbounded.
     pub fn range(&self, domains: &[Interval]) -> Interval {
         let _mode = DefaultMode::enter();
-        self.fold(|node, operands| match node.op() {
+        self.evaluate(domains).0
+    }
+
+    /// The range on a box, and whether the expression is certainly defined on all of it.
+    pub(crate) fn evaluate(&self, domains: &[Interval]) -> (Interval, bool) {
+        let mut is_defined = true;
+        let range = self.fold(|node, operands| match node.op() {
             Op::Variable(index) => domains.get(*index).copied().unwrap_or(Interval::ENTIRE),
-            op => op.apply(operands).0,
-        })
+            op => {
+                let (range, is_own_defined) = op.apply(operands);
+                is_defined &= is_own_defined;
+                range
+            }
+        });
+        (range, is_defined)
     }
 
     /// The variables that occur, in ascending order.
@@ -271,10 +258,6 @@ impl Expr {
     pub fn fold<T: Clone>(&self, visit: impl FnMut(&Self, &[T]) -> T) -> T {
         Walk::default().fold(self, visit)
     }
-}
-
-fn is_integer(value: Interval) -> bool {
-    value.is_point() && value.lo().fract() == 0.0
 }
 
 fn fold_exactly(op: &Op, operands: &[Expr]) -> Option<Fraction> {

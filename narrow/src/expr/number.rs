@@ -134,6 +134,8 @@ pub(crate) enum Identity {
     Enclosed,
     /// Any value of a range.
     Uncertain,
+    /// What a function may be at a point where it is in doubt.
+    Unknown,
 }
 
 /// A constant in an expression.

@@ -28,6 +28,9 @@ pub enum Op {
     Binary(Binary),
     /// The second operand where the first is at most 0, and otherwise the third.
     Chi,
+    /// The third operand where the first is positive. Elsewhere it is either the second or
+    /// undefined, as a derivative is at a point where the rules of calculus do not apply.
+    Unsure,
 }
 
 macro_rules! unary_functions {
@@ -204,6 +207,7 @@ impl Op {
             }
             Self::Binary(function) => (function.apply(x[0], x[1]), function.is_defined(x[0], x[1])),
             Self::Chi => (chi(x[0], x[1], x[2]), true),
+            Self::Unsure => (chi(x[0], x[1], x[2]), x[0].lo() > 0.0),
         };
         (value, defined && !value.is_empty())
     }

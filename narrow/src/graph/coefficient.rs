@@ -129,7 +129,9 @@ impl Constants {
                 value: number.enclosure,
                 key: Key::Fraction(*fraction),
             },
-            Identity::Enclosed | Identity::Uncertain => self.fresh(number.enclosure),
+            Identity::Enclosed | Identity::Uncertain | Identity::Unknown => {
+                self.fresh(number.enclosure)
+            }
             identity => self.derived(number.enclosure, Derivation::Given(identity.clone())),
         }
     }

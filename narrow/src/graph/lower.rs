@@ -126,6 +126,7 @@ impl Builder {
             Op::Unary(function) => self.call(expr.op(), Function::Unary(*function), x),
             Op::Binary(function) => self.call(expr.op(), Function::Binary(*function), x),
             Op::Chi => self.call(expr.op(), Function::Chi, x),
+            Op::Unsure => self.call(expr.op(), Function::Unsure, x),
         };
         if expr.is_shared() {
             self.settle(value)

@@ -93,6 +93,7 @@ pub(crate) enum Function {
     Unary(Unary),
     Binary(Binary),
     Chi,
+    Unsure,
     /// The identity on the integers, undefined elsewhere.
     Whole,
 }
@@ -102,7 +103,7 @@ impl Function {
         match self {
             Self::Power(_) | Self::Unary(_) | Self::Whole => 1,
             Self::Mul | Self::Div | Self::Binary(_) => 2,
-            Self::Chi => 3,
+            Self::Chi | Self::Unsure => 3,
         }
     }
 
@@ -115,6 +116,7 @@ impl Function {
             Self::Unary(function) => Op::Unary(function),
             Self::Binary(function) => Op::Binary(function),
             Self::Chi => Op::Chi,
+            Self::Unsure => Op::Unsure,
             Self::Whole => {
                 let value = Interval::new(x[0].lo().ceil(), x[0].hi().floor());
                 return (value, x[0].is_point() && !value.is_empty());
@@ -126,7 +128,8 @@ impl Function {
     /// Whether there are points where it is undefined.
     pub(crate) fn is_partial(self) -> bool {
         match self {
-            Self::Div | Self::Whole | Self::Binary(Binary::Pow | Binary::Atan2) => true,
+            Self::Div | Self::Whole | Self::Unsure => true,
+            Self::Binary(Binary::Pow | Binary::Atan2) => true,
             Self::Unary(function) => function.safe_point().is_some(),
             _ => false,
         }

@@ -41,12 +41,17 @@ impl Format {
 
     /// Checks the signature and the version, and gives what follows them.
     pub fn open<'a>(&self, bytes: &'a [u8]) -> Result<&'a [u8], DecodeError> {
+        self.version_of(bytes)?;
+        Ok(&bytes[self.signature.len() + size_of::<u32>()..])
+    }
+
+    /// Checks the signature, and gives the version if it can be read.
+    pub(super) fn version_of(&self, bytes: &[u8]) -> Result<u32, DecodeError> {
         let rest = bytes.strip_prefix(&self.signature);
-        let mut reader = Reader(rest.ok_or(DecodeError::Foreign(self.name))?);
-        match reader.u32() {
+        match Reader(rest.ok_or(DecodeError::Foreign(self.name))?).u32() {
             None | Some(0) => Err(DecodeError::Damaged(self.name)),
             Some(later) if later > self.version => Err(DecodeError::Later(self.name, later)),
-            Some(_) => Ok(reader.0),
+            Some(version) => Ok(version),
         }
     }
 

@@ -36,6 +36,15 @@ impl Constraint {
         Self::Any(vec![!self, consequence])
     }
 
+    /// The same condition on other expressions.
+    pub(crate) fn map<'a>(&'a self, change: &mut impl FnMut(&'a Expr) -> Expr) -> Self {
+        match self {
+            Self::Holds(expr, relation) => Self::Holds(change(expr), *relation),
+            Self::All(parts) => Self::All(parts.iter().map(|part| part.map(change)).collect()),
+            Self::Any(parts) => Self::Any(parts.iter().map(|part| part.map(change)).collect()),
+        }
+    }
+
     /// Calls `visit` on each comparison inside.
     pub(crate) fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Expr, Relation)) {
         match self {

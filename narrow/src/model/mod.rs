@@ -2,6 +2,7 @@
 
 pub mod codec;
 mod constraint;
+mod released;
 mod stored;
 
 use surebox_interval_core::{DefaultMode, Interval, IntervalBox};
@@ -115,6 +116,8 @@ pub struct Model {
     variables: Vec<Variable>,
     constraints: Vec<Constraint>,
     objective: Option<(Sense, Expr)>,
+    /// How the first release misread the text, for the refusal of its checkpoints.
+    correction: Option<&'static str>,
 }
 
 impl Model {
@@ -171,5 +174,23 @@ impl Model {
     /// The box of the variables' domains.
     pub fn domains(&self) -> IntervalBox {
         self.variables.iter().map(Variable::domain).collect()
+    }
+
+    /// Calls `visit` on the expression of each comparison, and then on the objective.
+    pub(crate) fn for_each_expr<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        for constraint in &self.constraints {
+            constraint.for_each(&mut |expr, _| visit(expr));
+        }
+        self.objective.iter().for_each(|(_, expr)| visit(expr));
+    }
+
+    /// The same statements about other expressions.
+    pub(crate) fn map<'a>(&'a self, mut change: impl FnMut(&'a Expr) -> Expr) -> Self {
+        Self {
+            variables: self.variables.clone(),
+            constraints: (self.constraints.iter().map(|x| x.map(&mut change))).collect(),
+            objective: (self.objective.as_ref()).map(|(sense, expr)| (*sense, change(expr))),
+            correction: self.correction,
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::{Binary, Expr, Number, Op, Unary};
 const FORMAT: Format = Format {
     name: "model",
     signature: *b"SUREBOXM",
-    version: 1,
+    version: 2,
 };
 
 /// Conjunctions and disjunctions inside one another, which are read by recursion.
@@ -34,7 +34,9 @@ impl Model {
                 count - 1
             }));
         });
-        FORMAT.write(|out| {
+        // Version 2 only adds to version 1, which more releases can read.
+        let version = if self.doubts().is_empty() { 1 } else { 2 };
+        Format { version, ..FORMAT }.write(|out| {
             out.size(self.variables.len());
             for variable in &self.variables {
                 out.text(&variable.name);
@@ -50,13 +52,14 @@ impl Model {
 
     /// The model that [`to_bytes`](Self::to_bytes) wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, DecodeError> {
+        let version = FORMAT.version_of(bytes)?;
         FORMAT.read(bytes, |input| {
             let variables = input.list(read_variable)?;
             let mut nodes = Vec::new();
             for _ in 0..input.size()? {
                 let op = read_op(input)?;
                 let operands = input.list(|input| nodes.get(input.size()?).cloned())?;
-                nodes.push(node(op, operands)?);
+                nodes.push(node(op, operands, version)?);
             }
             let constraints = input.list(|input| read_constraint(input, &nodes, 0))?;
             let objective = match input.u8()? {
@@ -69,6 +72,7 @@ impl Model {
                 variables,
                 constraints,
                 objective,
+                correction: None,
             })
         })
     }
@@ -90,7 +94,10 @@ impl Model {
                 write_op(&mut part, node.op());
                 // Two such constants may differ even though their enclosures are equal.
                 if let Op::Constant(number) = node.op()
-                    && matches!(number.identity, Identity::Enclosed | Identity::Uncertain)
+                    && matches!(
+                        number.identity,
+                        Identity::Enclosed | Identity::Uncertain | Identity::Unknown
+                    )
                 {
                     unnamed_constants += 1;
                     part.size(unnamed_constants);
@@ -207,7 +214,9 @@ fn write_op(out: &mut Writer, op: &Op) {
             Identity::Literal(_) => 10,
             Identity::Double(_) | Identity::Enclosed => 11,
             Identity::Uncertain => 12,
+            Identity::Unknown => 14,
         },
+        Op::Unsure => 13,
     });
     match op {
         Op::Variable(index) => out.size(*index),
@@ -223,7 +232,7 @@ fn write_op(out: &mut Writer, op: &Op) {
             Identity::Literal(text) => out.text(text),
             _ => write_range(out, number.enclosure),
         },
-        Op::Sum | Op::Neg | Op::Mul | Op::Div | Op::Chi => {}
+        Op::Sum | Op::Neg | Op::Mul | Op::Div | Op::Chi | Op::Unsure => {}
     }
 }
 
@@ -253,19 +262,23 @@ fn read_op(input: &mut Reader<'_>) -> Option<Op> {
         10 => Op::Constant(Number::from_decimal(input.text()?)?),
         11 => Op::Constant(Number::within(input.interval()?, Identity::Enclosed)),
         12 => Op::Constant(Number::within(input.interval()?, Identity::Uncertain)),
+        13 => Op::Unsure,
+        14 => Op::Constant(Number::within(input.interval()?, Identity::Unknown)),
         _ => return None,
     })
 }
 
 /// The node, if the operation takes this many operands.
-fn node(op: Op, operands: Vec<Expr>) -> Option<Expr> {
+fn node(op: Op, operands: Vec<Expr>, version: u32) -> Option<Expr> {
     match (op, operands.len()) {
         (Op::Variable(index), 0) => Some(Expr::variable(index)),
         (Op::Constant(number), 0) => Some(Expr::number(number)),
+        // The first release took an exponent that may be an integer for one that is not.
+        (Op::Binary(Binary::Pow), 2) if version == 1 => Some(operands[0].pow(&operands[1])),
         (op @ Op::Sum, _)
         | (op @ (Op::Neg | Op::Powi(_) | Op::Unary(_)), 1)
         | (op @ (Op::Mul | Op::Div | Op::Binary(_)), 2)
-        | (op @ Op::Chi, 3) => Some(Expr::new(op, operands)),
+        | (op @ (Op::Chi | Op::Unsure), 3) => Some(Expr::new(op, operands)),
         _ => None,
     }
 }

@@ -83,7 +83,7 @@ impl Shape {
                 ((0.125 * a.spread * a.spread).min(2.0), a.spread)
             }
             Function::Unary(Unary::Exp) => (0.0, a.spread),
-            Function::Whole | Function::Chi | Function::Binary(_) => (0.0, 1.0),
+            Function::Whole | Function::Chi | Function::Unsure | Function::Binary(_) => (0.0, 1.0),
             _ => (0.0, a.relative()),
         };
         Self {
@@ -167,7 +167,7 @@ fn hand_down(tape: &Tape, instruction: &Instruction, shapes: &[Shape], impacts: 
     let [a, b, c] = instruction.operands.map(|cell| shapes[cell as usize]);
     let parts = match function {
         Function::Mul | Function::Div => [a.spread * b.size, b.spread * a.size, 0.0],
-        Function::Chi => [a.spread, b.spread, c.spread],
+        Function::Chi | Function::Unsure => [a.spread, b.spread, c.spread],
         Function::Binary(_) => [a.spread, b.spread, 0.0],
         _ => return impacts[instruction.operands[0] as usize] += impact,
     };

@@ -136,7 +136,7 @@ impl Primitive {
             Op::Powi(exponent) => (reverse::powi(z, x, exponent), y),
             Op::Unary(function) => (function.reverse(z, x), y),
             Op::Binary(function) => function.reverse(z, x, y),
-            Op::Variable(_) | Op::Constant(_) | Op::Chi => (x, y),
+            Op::Variable(_) | Op::Constant(_) | Op::Chi | Op::Unsure => (x, y),
         }
     }
 }
@@ -172,6 +172,7 @@ impl Contractor<Interval> for Primitive {
             Op::Unary(function) => function.name(),
             Op::Binary(function) => function.name(),
             Op::Chi => "chi",
+            Op::Unsure => "unsure",
         }
     }
 

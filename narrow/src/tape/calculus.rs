@@ -99,14 +99,14 @@ impl Function {
         match self {
             Self::Unary(function) if function.is_step() => function.apply(x[0]).is_point(),
             Self::Binary(Binary::Atan2) => x[1].lo() >= 0.0 || x[0].lo() >= 0.0 || x[0].hi() < 0.0,
-            Self::Chi => x[0].hi() <= 0.0 || x[0].lo() > 0.0,
+            Self::Chi | Self::Unsure => x[0].hi() <= 0.0 || x[0].lo() > 0.0,
             _ => true,
         }
     }
 
     /// Whether it can jump.
     pub(crate) fn has_jumps(self) -> bool {
-        matches!(self, Self::Binary(Binary::Atan2) | Self::Chi)
+        matches!(self, Self::Binary(Binary::Atan2) | Self::Chi | Self::Unsure)
             || matches!(self, Self::Unary(function) if function.is_step())
     }
 
@@ -130,8 +130,8 @@ impl Function {
             }
             Self::Binary(Binary::Min) => first_if(x.hi() <= y.lo(), y.hi() <= x.lo()),
             Self::Binary(Binary::Max) => first_if(x.lo() >= y.hi(), y.lo() >= x.hi()),
-            Self::Chi if x.hi() <= 0.0 => [zero, one, zero],
-            Self::Chi => [zero, zero, one],
+            Self::Chi | Self::Unsure if x.hi() <= 0.0 => [zero, one, zero],
+            Self::Chi | Self::Unsure => [zero, zero, one],
             Self::Whole => [one, zero, zero],
         };
         slopes.map(|slope| {

@@ -192,6 +192,7 @@ impl Evaluator {
                     Function::Unary(function) => function.is_defined(x[0], value),
                     Function::Binary(function) => function.is_defined(x[0], x[1]),
                     Function::Whole => x[0].is_point(),
+                    Function::Unsure => x[0].lo() > 0.0,
                     _ => true,
                 };
                 match defined {

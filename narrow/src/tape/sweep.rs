@@ -96,7 +96,7 @@ fn backward_by_lane(
                 let (a, b) = function.reverse(result, a, b);
                 [a, b, c]
             }
-            Function::Chi => {
+            Function::Chi | Function::Unsure => {
                 let below = a.lo() <= 0.0 && b.intersects(result);
                 match (below, a.hi() > 0.0 && c.intersects(result)) {
                     (true, true) => [a, b, c],

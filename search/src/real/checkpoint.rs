@@ -106,7 +106,14 @@ impl Solver<'_> {
     ) -> Result<Checkpoint, Error> {
         let start = Checkpoint::start(model, goal);
         let mut state = match self.resumed.take() {
-            Some(state) => state.check_belongs_with(&start).map(|()| state)?,
+            Some(state) => {
+                model.admits(state.model).map_err(Error::Mismatch)?;
+                let start = Checkpoint {
+                    model: state.model,
+                    ..start
+                };
+                state.check_belongs_with(&start).map(|()| state)?
+            }
             None => start,
         };
         if goal == Goal::Optimize {

@@ -1,7 +1,6 @@
 //! Values with a shape: scalars, vectors, matrices and arrays of matrices.
 
 use std::fmt;
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::budget::{Budget, Checked};
@@ -134,6 +133,34 @@ impl Value {
         }
     }
 
+    /// An entry of an array, or a scalar as it is [repeated](Scalar::repeated) for that entry.
+    pub(super) fn counterpart(&self, index: usize, budget: &mut Budget) -> Checked<Scalar> {
+        match self {
+            Self::Scalar(scalar) => scalar.repeated(index, budget),
+            Self::Array(array) => Ok(array.1[index].clone()),
+        }
+    }
+
+    /// Combines each entry with its counterpart, where one of the two values is a scalar.
+    pub(super) fn scale(
+        &self,
+        other: &Self,
+        budget: &mut Budget,
+        combine: impl Fn(&Scalar, &Scalar, &mut Budget) -> Checked<Scalar>,
+    ) -> Checked<Self> {
+        let shape = match (self, other) {
+            (Self::Scalar(a), Self::Scalar(b)) => return combine(a, b, budget).map(Self::Scalar),
+            (Self::Scalar(_), array) | (array, _) => array.shape(),
+        };
+        Self::build(shape, budget, |index, budget| {
+            let (a, b) = (
+                self.counterpart(index, budget)?,
+                other.counterpart(index, budget)?,
+            );
+            combine(&a, &b, budget)
+        })
+    }
+
     pub(super) fn scalar(&self) -> Checked<&Scalar> {
         match self {
             Self::Scalar(scalar) => Ok(scalar),
@@ -163,7 +190,9 @@ impl Value {
         if own == shape {
             Ok(self.clone())
         } else if own == Shape::SCALAR || own == stacked {
-            Self::build(shape, budget, |index, _| Ok(self.spread(index).clone()))
+            Self::build(shape, budget, |index, budget| {
+                self.counterpart(index, budget)
+            })
         } else {
             Err(format!("expected {shape}, found {own}"))
         }
@@ -184,8 +213,9 @@ impl Value {
     /// A scaling, a matrix product, or the dot product of two column vectors.
     pub(super) fn mul(&self, other: &Self, budget: &mut Budget) -> Checked<Self> {
         let (mut left, right) = match (self, other) {
-            (Self::Scalar(a), _) => return other.map(budget, |b, budget| a.mul(b, budget)),
-            (_, Self::Scalar(b)) => return self.map(budget, |a, budget| a.mul(b, budget)),
+            (Self::Scalar(_), _) | (_, Self::Scalar(_)) => {
+                return self.scale(other, budget, Scalar::mul);
+            }
             _ => (self.shape(), other.shape()),
         };
         if left == right && left == Shape::matrix(left.rows, 1) {
@@ -203,6 +233,13 @@ impl Value {
                 self.spread(row * left.columns + k).mul(factor, budget)
             });
             Scalar::sum(terms.collect::<Checked<Vec<_>>>()?.iter(), budget)
+        })
+    }
+
+    pub(super) fn div(&self, divisor: &Self, budget: &mut Budget) -> Checked<Self> {
+        divisor.scalar()?;
+        self.scale(divisor, budget, |a, b, budget| {
+            a.combine(b, budget, |a, b| a / b)
         })
     }
 
@@ -255,34 +292,5 @@ impl Value {
         }
         let turned = blocks.iter().map(|block| block.transpose(budget));
         Self::stack(&turned.collect::<Checked<Vec<_>>>()?, budget)?.transpose(budget)
-    }
-
-    /// The block with these non-empty ranges of pages, rows and columns.
-    pub(super) fn select(
-        &self,
-        [pages, rows, columns]: [Range<usize>; 3],
-        budget: &mut Budget,
-    ) -> Checked<Self> {
-        let own = self.shape();
-        let at = |page, row, column| {
-            self.spread((page * own.rows + row) * own.columns + column)
-                .clone()
-        };
-        let shape = Shape {
-            pages: pages.len(),
-            rows: rows.len(),
-            columns: columns.len(),
-        };
-        if shape == Shape::SCALAR {
-            return Ok(at(pages.start, rows.start, columns.start).into());
-        }
-        Self::build(shape, budget, |index, _| {
-            let (line, column) = (index / shape.columns, index % shape.columns);
-            Ok(at(
-                pages.start + line / shape.rows,
-                rows.start + line % shape.rows,
-                columns.start + column,
-            ))
-        })
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use surebox_narrow::Expr;
 
+use super::parameters::Parameters;
 use crate::limits;
 
 /// A result whose error is a cause that has no place yet.
@@ -13,6 +14,7 @@ pub(super) struct Budget {
     operations: usize,
     steps: usize,
     integers: FxHashMap<i32, Expr>,
+    pub(super) parameters: Parameters,
 }
 
 impl Budget {

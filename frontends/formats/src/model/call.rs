@@ -1,24 +1,14 @@
-//! Functions: the predefined ones, and those that a model defines.
+//! Calls, and the predefined functions.
 
-use std::rc::Rc;
-
-use surebox_narrow::{Binary, Expr, Op, Unary};
+use surebox_narrow::{Binary, Op, Unary};
 
 use super::array::{Shape, Value};
 use super::budget::{Budget, Checked};
+use super::function::Function;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::scalar::{Scalar, enclose};
-use super::scope::{Symbol, declared_twice};
 use crate::error::{Parsed, count, shorten};
-
-/// A body in which variable `k` stands for the `k`-th entry of the arguments.
-pub(super) struct Function {
-    parameters: Vec<Shape>,
-    body: Value,
-    /// The operations that one call adds to the model.
-    cost: usize,
-}
 
 #[derive(Clone, Copy)]
 enum Builtin {
@@ -56,55 +46,6 @@ pub(super) fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 impl<'a> Parser<'a> {
-    /// Reads `name(parameters)`, then the body with `read_body`, and declares the function.
-    pub(super) fn define_function(
-        &mut self,
-        read_body: impl FnOnce(&mut Self) -> Parsed<Value>,
-    ) -> Parsed<()> {
-        let name = self.new_name()?;
-        let mark = self.scope.mark();
-        self.scope.in_function = true;
-        self.expect(Kind::Open, "`(`")?;
-        let mut entries = 0;
-        let parameters = self.list(Kind::Comma, |this| this.parameter(&mut entries))?;
-        self.expect(Kind::Close, "`,` or `)`")?;
-        let body = read_body(self)?;
-        self.scope.release(mark);
-        self.scope.in_function = false;
-        let cost = self.compute(name.start, |budget| {
-            let costs = body.entries().iter().map(|entry| match entry {
-                Scalar::Real(expr) => budget.measure(expr),
-                _ => Ok(0),
-            });
-            costs.sum()
-        })?;
-        self.define(
-            name,
-            Symbol::Function(Rc::new(Function {
-                parameters,
-                body,
-                cost,
-            })),
-        )
-    }
-
-    fn parameter(&mut self, entries: &mut usize) -> Parsed<Shape> {
-        let name = self.new_name()?;
-        if self.scope.is_local(name.text) {
-            return Err(declared_twice(name));
-        }
-        let shape = Shape::declared(&self.sizes()?);
-        let value = self.compute(name.start, |budget| {
-            budget.build(shape.len())?;
-            Value::build(shape, budget, |index, _| {
-                Ok(Scalar::Real(Expr::variable(*entries + index)))
-            })
-        })?;
-        *entries += shape.len();
-        self.scope.bind(name, value);
-        Ok(shape)
-    }
-
     fn arguments(&mut self) -> Parsed<Vec<Value>> {
         self.expect(Kind::Open, "`(` and the function's arguments")?;
         let arguments = self.list(Kind::Comma, Self::expression)?;
@@ -115,7 +56,7 @@ impl<'a> Parser<'a> {
     pub(super) fn call(&mut self, name: Token<'_>, function: &Function) -> Parsed<Value> {
         let arguments = self.arguments()?;
         self.compute(name.start, |budget| {
-            check_arity(name, function.parameters.len(), &arguments)?;
+            check_arity(name, function.arity(), &arguments)?;
             function.apply(&arguments, budget)
         })
     }
@@ -142,31 +83,6 @@ fn check_arity(name: Token<'_>, wanted: usize, arguments: &[Value]) -> Checked<(
         shorten(name.text),
         arguments.len()
     ))
-}
-
-impl Function {
-    fn apply(&self, arguments: &[Value], budget: &mut Budget) -> Checked<Value> {
-        budget.build(self.cost)?;
-        let mut entries = Vec::new();
-        for (argument, &shape) in arguments.iter().zip(&self.parameters) {
-            if argument.shape().len() != shape.len() {
-                return Err(format!(
-                    "expected {shape} as an argument, found {}",
-                    argument.shape()
-                ));
-            }
-            budget.work(shape.len())?;
-            for entry in argument.conform(shape, budget)?.entries() {
-                entries.push(entry.expr(budget)?);
-            }
-        }
-        self.body.map(budget, |entry, _| {
-            Ok(match entry {
-                Scalar::Real(expr) => Scalar::Real(expr.substitute(|k| entries.get(k).cloned())),
-                constant => constant.clone(),
-            })
-        })
-    }
 }
 
 impl Builtin {
@@ -233,7 +149,7 @@ fn extremum(function: Binary, arguments: &[Value], budget: &mut Budget) -> Check
 /// A row for each entry of `function`, and a column for each variable.
 fn jacobian(function: &Value, variables: &[Value], budget: &mut Budget) -> Checked<Value> {
     /// The most nodes that the derivative of one node needs.
-    const GROWTH: usize = 8;
+    const GROWTH: usize = 20;
     let shape = Shape::matrix(
         function.shape().len(),
         variables.iter().map(|x| x.shape().len()).sum(),

@@ -13,9 +13,6 @@ use crate::error::{Fault, Parsed};
 /// The literals that are remembered; past this, a table would cost more than it saves.
 const MAX_LITERALS: usize = 1 << 14;
 
-/// The first and last index chosen along one axis; `None` is all of them.
-type Selection = Option<(i64, i64)>;
-
 impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> Parsed<Value> {
         let start = self.peek().start;
@@ -74,18 +71,36 @@ impl<'a> Parser<'a> {
 
     fn product(&mut self) -> Parsed<Value> {
         let start = self.peek().start;
-        let mut value = self.power()?;
+        let (mut value, mut open_sign) = self.power()?;
         while let kind @ (Kind::Times | Kind::Divide) = self.peek().kind {
+            if let Some(sign) = open_sign {
+                self.warn_of_sign(sign);
+            }
             self.advance();
-            let other = self.power()?;
+            let first = self.peek();
+            let (other, signed_exponent) = self.power()?;
+            // Products of arrays do not associate, as a dot product is among them.
+            let order_matters = kind == Kind::Divide
+                || matches!((&value, &other), (Value::Array(_), Value::Array(_)));
+            open_sign = signed_exponent.or(Some(first).filter(|x| order_matters && x.is_sign()));
             value = self.compute(start, |budget| match kind {
                 Kind::Times => value.mul(&other, budget),
-                _ => value.map(budget, |x, budget| {
-                    x.combine(other.scalar()?, budget, |a, b| a / b)
-                }),
+                _ => value.div(&other, budget),
             })?;
         }
         Ok(value)
+    }
+
+    /// In Ibex a sign binds as weakly as a subtraction, wherever it stands.
+    fn warn_of_sign(&mut self, sign: Token<'_>) {
+        if self.language == Language::Minibex {
+            let message = format!(
+                "this sign applies only up to the next `{}`; Ibex applies it to the rest of the \
+                 product, and reads `a/-b*c` as `a/-(b*c)` and `a^-b*c` as `a^-(b*c)`",
+                self.peek().text
+            );
+            self.warn(Fault::new(sign.span(), message).help("add brackets to say which is meant"));
+        }
     }
 
     /// Takes any signs, and says whether they negate.
@@ -98,15 +113,18 @@ impl<'a> Parser<'a> {
         negative
     }
 
-    fn power(&mut self) -> Parsed<Value> {
+    /// A signed power, and the sign of an exponent, if one has a sign.
+    fn power(&mut self) -> Parsed<(Value, Option<Token<'a>>)> {
         let start = self.peek().start;
         let negative = self.signs();
-        let mut value = self.postfix()?;
+        let (mut value, mut sign) = (self.postfix()?, None);
         while self.at_exponent() {
+            let is_caret = self.peek().kind == Kind::Caret;
+            sign = sign.or(Some(self.peek_second()).filter(|next| is_caret && next.is_sign()));
             let exponent = self.exponent()?;
             value = self.compute(start, |budget| value.pow(&exponent, budget))?;
         }
-        self.negate_if(negative, start, value)
+        Ok((self.negate_if(negative, start, value)?, sign))
     }
 
     fn at_exponent(&self) -> bool {
@@ -141,65 +159,36 @@ impl<'a> Parser<'a> {
     fn postfix(&mut self) -> Parsed<Value> {
         let first = self.peek();
         let mut value = self.primary()?;
+        // The name that `value` still is, and that has not yet been counted as used.
+        let mut name = Some(first).filter(|name| self.tokens.previous_end() == name.span().end);
         // A number followed by a bracket is a missing `*`, never an index.
         while self.language == Language::Minibex && first.kind != Kind::Number {
             value = match self.peek().kind {
-                Kind::Open | Kind::OpenSquare => self.nested(|this| this.index(first, &value))?,
+                Kind::Open | Kind::OpenSquare => {
+                    let block = self.nested(|this| this.index(first, &value))?;
+                    if let Some(name) = name.take() {
+                        self.scope.mark_used(name, block.places(value.shape()));
+                        self.compute(first.start, |budget| block.of_named(&value, budget))?
+                    } else {
+                        self.compute(first.start, |budget| block.of_written(&value, budget))?
+                    }
+                }
                 Kind::Prime => {
+                    self.use_whole(name.take(), &value);
                     self.advance();
                     self.compute(first.start, |budget| value.transpose(budget))?
                 }
                 _ => break,
             };
         }
+        self.use_whole(name, &value);
         Ok(value)
     }
 
-    /// `(i, j)` counts from 1, and `[i][j]` from 0.
-    fn index(&mut self, first: Token<'_>, value: &Value) -> Parsed<Value> {
-        let round = self.advance().kind == Kind::Open;
-        let (mut chosen, mut given) = ([None; 3], 0);
-        loop {
-            if given == chosen.len() {
-                return Err(self.fault(first.start, "there can be at most three indices"));
-            }
-            if matches!(value, Value::Scalar(_)) {
-                chosen[given] = self
-                    .selection()
-                    .map_err(|fault| fault.help(MISSING_TIMES))?;
-            } else {
-                chosen[given] = self.selection()?;
-            }
-            given += 1;
-            if self.eat(Kind::Comma) {
-                continue;
-            }
-            if round {
-                self.expect(Kind::Close, "`)`")?;
-                break;
-            }
-            self.expect(Kind::CloseSquare, "`]`")?;
-            if !self.eat(Kind::OpenSquare) {
-                break;
-            }
+    fn use_whole(&mut self, name: Option<Token<'_>>, value: &Value) {
+        if let Some(name) = name {
+            self.scope.mark_used(name, 0..value.entries().len());
         }
-        self.compute(first.start, |budget| {
-            let ranges = ranges(value, &chosen[..given], round.into())?;
-            value.select(ranges, budget)
-        })
-    }
-
-    fn selection(&mut self) -> Parsed<Selection> {
-        if self.eat(Kind::Colon) {
-            return Ok(None);
-        }
-        let first = self.integer()?;
-        let last = if self.eat(Kind::Colon) {
-            self.integer()?
-        } else {
-            first
-        };
-        Ok(Some((first, last)))
     }
 
     fn primary(&mut self) -> Parsed<Value> {
@@ -263,7 +252,7 @@ impl<'a> Parser<'a> {
             return Err(self.unexpected("an expression"));
         }
         let name = self.advance();
-        if name.is_word("pi") || name.text == "π" {
+        if name.is_pi() {
             let pi = self
                 .literals
                 .entry("pi")
@@ -329,41 +318,4 @@ impl<'a> Parser<'a> {
         self.expect(Kind::Bar, "an operator or `|`")?;
         self.compute(start, |budget| inside.apply(budget, |x| x.abs()))
     }
-}
-
-const MISSING_TIMES: &str = "a bracket after a value is an index; a product needs `*`";
-
-/// The pages, rows and columns of `value` that indices counted from `base` choose.
-fn ranges(
-    value: &Value,
-    chosen: &[Selection],
-    base: i64,
-) -> Result<[std::ops::Range<usize>; 3], String> {
-    let (lengths, first_axis) = value.shape().axes(chosen.len());
-    let mut ranges = lengths.map(|length| 0..length);
-    for (range, selection) in ranges[first_axis..].iter_mut().zip(chosen) {
-        let Some((first, last)) = *selection else {
-            continue;
-        };
-        let end = range.end as i64 - 1 + base;
-        if let Some(outside) = [first, last]
-            .iter()
-            .find(|index| !(base..=end).contains(index))
-        {
-            let hint = if matches!(value, Value::Scalar(_)) {
-                "; a product needs `*`"
-            } else {
-                ""
-            };
-            return Err(format!(
-                "index {outside} is outside {base} to {end} in {}{hint}",
-                value.shape()
-            ));
-        }
-        if first > last {
-            return Err(format!("the range {first}:{last} is empty"));
-        }
-        *range = (first - base) as usize..(last - base) as usize + 1;
-    }
-    Ok(ranges)
 }

@@ -94,6 +94,14 @@ impl Token<'_> {
         self.kind == Kind::Name && self.text.eq_ignore_ascii_case(word)
     }
 
+    pub(super) fn is_pi(self) -> bool {
+        self.is_word("pi") || self.text == "π"
+    }
+
+    pub(super) fn is_sign(self) -> bool {
+        matches!(self.kind, Kind::Plus | Kind::Minus)
+    }
+
     pub(super) fn is_any_word(self, words: &[&str]) -> bool {
         words.iter().any(|word| self.is_word(word))
     }

@@ -5,6 +5,7 @@ use surebox_narrow::Variable;
 use super::array::{Shape, Value};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
+use super::relation::is_defined;
 use super::scalar::Scalar;
 use super::scope::Symbol;
 use crate::error::{Fault, Parsed, shorten};
@@ -88,12 +89,16 @@ impl<'a> Parser<'a> {
         while !self.at_block_end() {
             let name = self.new_name()?;
             let shape = Shape::declared(&self.sizes()?);
-            if !self.eat(Kind::Equal) && !self.eat_in() {
+            let is_member = self.eat_in();
+            if !is_member && !self.eat(Kind::Equal) {
                 return Err(self
                     .misspelt_keyword(name)
                     .unwrap_or_else(|| self.unexpected("`=` or `in`")));
             }
-            let value = self.constant_of_shape(shape)?;
+            let mut value = self.constant_of_shape(shape)?;
+            if is_member {
+                value = self.compute(name.start, |budget| value.map(budget, Scalar::any_member))?;
+            }
             self.define(name, Symbol::Constant(value))?;
             self.separator(name, "an operator or `;`")?;
         }
@@ -106,13 +111,22 @@ impl<'a> Parser<'a> {
         self.compute(start, |budget| value.conform(shape, budget))
     }
 
+    /// A constant of this shape, or a scalar, which bounds every entry alike.
+    fn domain_of_shape(&mut self, shape: Shape) -> Parsed<Value> {
+        let start = self.peek().start;
+        match self.constant()? {
+            scalar @ Value::Scalar(_) => Ok(scalar),
+            array => self.compute(start, |budget| array.conform(shape, budget)),
+        }
+    }
+
     fn variables(&mut self) -> Parsed<()> {
         let mut unbounded_before_comma: Option<Token<'a>> = None;
         while !self.at_block_end() {
             let name = self.new_name()?;
             let sizes = self.sizes()?;
             let domain = match self.eat_in() {
-                true => Some(self.constant_of_shape(Shape::declared(&sizes))?),
+                true => Some(self.domain_of_shape(Shape::declared(&sizes))?),
                 false => None,
             };
             if let Some(other) = unbounded_before_comma.filter(|_| domain.is_some()) {
@@ -156,6 +170,7 @@ impl<'a> Parser<'a> {
             Ok(Scalar::Real(self.model.declare(variable)))
         });
         let value = value.map_err(|message| self.fault(name.start, message))?;
+        self.budget.parameters.close_statement();
         self.scope.declare(name, Symbol::Varying(value))
     }
 
@@ -181,6 +196,7 @@ impl<'a> Parser<'a> {
         }
         let value = self.expression()?;
         self.compute(name.start, |budget| budget.build(1))?;
+        self.budget.parameters.close_statement();
         self.scope.bind(name, value);
         Ok(())
     }
@@ -200,6 +216,7 @@ impl<'a> Parser<'a> {
     }
 
     fn end_of_statement(&mut self) -> Parsed<()> {
+        self.budget.parameters.close_statement();
         if self.eat(Kind::Semicolon) || self.at_block_end() {
             return Ok(());
         }
@@ -218,7 +235,7 @@ impl<'a> Parser<'a> {
                 continue;
             } else if self.at_block_end() {
                 return Err(self.unexpected("a constraint or `end`"));
-            } else if self.starts_definition(first) {
+            } else if self.starts_definition(first)? {
                 self.assignment()?;
             } else {
                 let constraint = self.relation()?;
@@ -226,17 +243,62 @@ impl<'a> Parser<'a> {
             }
             self.end_of_statement()?;
         }
+        for idle in self.scope.idle_entries(mark) {
+            self.model.require(is_defined(&idle));
+        }
         // A definition that nothing uses is an equation whose variable is misspelt.
         self.scope
             .release(mark)
             .map_or(Ok(()), |unused| Err(self.scope.unknown(unused)))
     }
 
-    fn starts_definition(&self, first: Token<'_>) -> bool {
-        first.kind == Kind::Name
+    fn starts_definition(&mut self, first: Token<'a>) -> Parsed<bool> {
+        let is_new = first.kind == Kind::Name
             && !self.scope.is_declared(first.text)
-            && !(first.is_word("pi") || first.text == "π")
-            && self.peek_second().kind == Kind::Equal
+            && self.peek_second().kind == Kind::Equal;
+        if !is_new || !first.is_pi() {
+            return Ok(is_new);
+        }
+        // With no use for a new meaning, `pi = 4*atan(x)` can only be an equation.
+        if !self.is_used_further_on(first)? {
+            return Ok(false);
+        }
+        let ibex = match first.text {
+            "pi" => "; Ibex reads it as an equation",
+            _ => "",
+        };
+        let message = format!("this defines `{}`, which is no longer π{ibex}", first.text);
+        let help = "choose another name, or for an equation put π on the right";
+        self.warn(Fault::new(first.span(), message).help(help));
+        self.model.note_misreading(
+            "for another model, or by an earlier release, which misread this one: it took the \
+             definition of a name for an equation about π; start the search again",
+        );
+        Ok(true)
+    }
+
+    /// Whether a later statement of this block has the name anywhere but before its `=`.
+    fn is_used_further_on(&mut self, name: Token<'a>) -> Parsed<bool> {
+        let (mut ahead, mut previous) = (self.tokens.clone(), name);
+        let (mut loops, mut brackets, mut is_later) = (0, 0, false);
+        while loops >= 0 && ahead.peek().kind != Kind::EndOfFile {
+            let token = ahead.advance();
+            self.compute(name.start, |budget| {
+                budget.work(1 + token.start.abs_diff(previous.start) / 16)
+            })?;
+            let is_first = previous.kind == Kind::Semicolon || previous.is_word("end");
+            if is_later
+                && token.text == name.text
+                && !(is_first && ahead.peek().kind == Kind::Equal)
+            {
+                return Ok(true);
+            }
+            loops += i32::from(token.is_word("for")) - i32::from(token.is_word("end"));
+            brackets += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+            is_later |= token.kind == Kind::Semicolon && brackets == 0;
+            previous = token;
+        }
+        Ok(false)
     }
 
     fn for_loop(&mut self) -> Parsed<()> {

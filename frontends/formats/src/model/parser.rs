@@ -49,6 +49,12 @@ impl<'a> Parser<'a> {
                 "the model declares no variables",
             ));
         }
+        if self.budget.parameters.is_any_copied {
+            self.model.note_misreading(
+                "for another model, or by an earlier release, which misread this one: it let one \
+                 interval constant stand for several; start the search again",
+            );
+        }
         Ok(std::mem::take(&mut self.model))
     }
 
@@ -227,6 +233,7 @@ impl<'a> Parser<'a> {
     /// Names a constant, an alias or a function.
     pub(super) fn define(&mut self, name: Token<'a>, symbol: Symbol) -> Parsed<()> {
         self.compute(name.start, |budget| budget.build(2))?;
+        self.budget.parameters.close_statement();
         self.scope.declare(name, symbol)
     }
 

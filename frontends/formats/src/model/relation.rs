@@ -33,9 +33,13 @@ pub(super) fn membership(x: &Expr, set: &Scalar, budget: &mut Budget) -> Checked
         (Some(low), Some(high)) => x.between(low, high),
         (Some(low), None) => x.at_least(low),
         (None, Some(high)) => x.at_most(high),
-        // True wherever `x` is defined.
-        (None, None) => x.abs().at_least(0),
+        (None, None) => is_defined(x),
     })
+}
+
+/// The constraint that holds wherever `x` has a value.
+pub(super) fn is_defined(x: &Expr) -> Constraint {
+    x.abs().at_least(0)
 }
 
 impl Parser<'_> {
@@ -110,11 +114,8 @@ fn entrywise(
     relate: impl Fn(&Expr, &Scalar, &mut Budget) -> Checked<Constraint>,
 ) -> Checked<Constraint> {
     let mut entry = |index| {
-        relate(
-            &left.spread(index).expr(budget)?,
-            right.spread(index),
-            budget,
-        )
+        let left = left.counterpart(index, budget)?.expr(budget)?;
+        relate(&left, &right.counterpart(index, budget)?, budget)
     };
     let shape = match (left.shape(), right.shape()) {
         (Shape::SCALAR, Shape::SCALAR) => return entry(0),

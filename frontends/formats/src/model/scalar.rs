@@ -5,6 +5,7 @@ use std::rc::Rc;
 use surebox_narrow::{Expr, Interval, Op};
 
 use super::budget::{Budget, Checked};
+use super::parameters::Copies;
 
 #[derive(Clone)]
 pub(super) enum Scalar {
@@ -34,6 +35,21 @@ pub(super) fn enclose(expr: &Expr) -> Checked<Interval> {
     }
 }
 
+/// If rounding hides whether two bounds are in order, a constant that is defined only if they are.
+fn doubtful_order((low, high): (&Expr, &Expr)) -> Option<Expr> {
+    /// How deep two expressions are compared, which bounds the work.
+    const DEPTH: usize = 6;
+    fn is_same(a: &Expr, b: &Expr, depth: usize) -> bool {
+        let mut pairs = a.operands().iter().zip(b.operands());
+        a.op() == b.op()
+            && a.operands().len() == b.operands().len()
+            && pairs.all(|(a, b)| depth > 0 && is_same(a, b, depth - 1))
+    }
+    let gap = (high - low).as_constant()?;
+    let is_rounding = gap.width() <= 1e-9 * low.as_constant()?.mag().max(1.0);
+    (gap.lo() < 0.0 && is_rounding && !is_same(low, high, DEPTH)).then(|| (high - low).sqrt())
+}
+
 impl Scalar {
     /// The interval `[low, high]`.
     pub(super) fn range(low: &Self, high: &Self, budget: &mut Budget) -> Checked<Self> {
@@ -55,11 +71,81 @@ impl Scalar {
             return Ok(Self::Real(low.clone()));
         }
         budget.build(1)?;
+        let order = low.as_ref().zip(high.as_ref()).and_then(doubtful_order);
+        let bounds = [low.clone(), high.clone(), order].into_iter().flatten();
+        let any_member = budget.parameters.make(hull).where_defined(bounds);
         Ok(Self::Range(Rc::new(Range {
             low,
             high,
-            any_member: Expr::uncertain(hull),
+            any_member,
         })))
+    }
+
+    /// The value for one of several entries, with its own copy of each parameter that has no name.
+    pub(super) fn repeated(&self, entry: usize, budget: &mut Budget) -> Checked<Self> {
+        let unnamed = budget.parameters.unnamed();
+        if entry == 0 || unnamed.is_empty() {
+            return Ok(self.clone());
+        }
+        self.copied(&mut Copies::of(unnamed), &[], budget)
+    }
+
+    /// The value with `arguments` for its variables, and with copies of some parameters.
+    pub(super) fn copied(
+        &self,
+        copies: &mut Copies,
+        arguments: &[Expr],
+        budget: &mut Budget,
+    ) -> Checked<Self> {
+        let mut copy = |expr: &Expr| -> Checked<Expr> {
+            let size = budget.measure(expr)?;
+            budget.build(size)?;
+            let before = budget.parameters.count();
+            let copy = expr.replace_leaves(|leaf| match leaf.op() {
+                Op::Variable(index) => arguments.get(*index).cloned(),
+                _ => copies.replace(leaf, &mut budget.parameters),
+            });
+            budget.build(2 * (budget.parameters.count() - before))?;
+            Ok(copy)
+        };
+        Ok(match self {
+            Self::Real(expr) => Self::Real(copy(expr)?),
+            Self::Range(range) => Self::Range(Rc::new(Range {
+                low: range.low.as_ref().map(&mut copy).transpose()?,
+                high: range.high.as_ref().map(&mut copy).transpose()?,
+                any_member: copy(&range.any_member)?,
+            })),
+            Self::Integer(_) | Self::Infinite { .. } => self.clone(),
+        })
+    }
+
+    /// What is declared to be `in` this value: for an interval, even a named one, any of its members.
+    pub(super) fn any_member(&self, budget: &mut Budget) -> Checked<Self> {
+        let named = 0..budget.parameters.unnamed().start;
+        match self {
+            Self::Range(_) => self.copied(&mut Copies::of(named), &[], budget),
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// The expression, unless the value is plainly defined everywhere.
+    pub(super) fn doubtful(&self) -> Option<Expr> {
+        match self {
+            Self::Real(expr) => Some(expr.clone()),
+            Self::Range(range) => Some(range.any_member.clone()),
+            Self::Integer(_) | Self::Infinite { .. } => None,
+        }
+        .filter(|expr| !expr.is_total())
+    }
+
+    /// The same value, but undefined wherever one of `others` is.
+    pub(super) fn where_defined(&self, others: &[Expr], budget: &mut Budget) -> Checked<Self> {
+        if others.is_empty() {
+            return Ok(self.clone());
+        }
+        budget.build(3)?;
+        budget.store(others.len())?;
+        self.apply(budget, |x| x.where_defined(others.iter().cloned()))
     }
 
     pub(super) fn expr(&self, budget: &mut Budget) -> Checked<Expr> {
@@ -76,7 +162,7 @@ impl Scalar {
         match self {
             Self::Integer(value) => Some((*value).into()),
             Self::Real(expr) => expr
-                .as_constant()
+                .as_number()
                 .filter(|value| value.is_point() && value.lo().fract() == 0.0)
                 .map(|value| value.lo() as i64),
             _ => None,
@@ -93,12 +179,17 @@ impl Scalar {
 
     /// Enclosures of the two bounds, when the value is used as a domain.
     pub(super) fn bounds(&self, budget: &mut Budget) -> Checked<[Option<Interval>; 2]> {
-        Ok(match self {
-            Self::Range(range) => {
-                [&range.low, &range.high].map(|bound| bound.as_ref()?.as_constant())
-            }
-            point => [Some(enclose(&point.expr(budget)?)?); 2],
-        })
+        let [low, high] = match self {
+            Self::Range(range) => [&range.low, &range.high].map(Option::clone),
+            point => [point.expr(budget)?, point.expr(budget)?].map(Some),
+        };
+        // No point is certainly within a bound that may be undefined.
+        let end = |bound: Option<Expr>, inward: f64| {
+            let widened = |x: Interval| x.hull(inward * Interval::new(f64::MAX, f64::INFINITY));
+            let enclosure = |x: Expr| x.as_number().map_or_else(|| enclose(&x).map(widened), Ok);
+            bound.map(enclosure).transpose()
+        };
+        Ok([end(low, 1.0)?, end(high, -1.0)?])
     }
 
     pub(super) fn apply(

@@ -1,11 +1,14 @@
 //! What names mean.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use surebox_narrow::Expr;
 
 use super::array::Value;
-use super::call::{Function, builtin_names};
+use super::call::builtin_names;
+use super::function::Function;
 use super::lexer::Token;
 use crate::error::{Fault, Parsed, shorten};
 
@@ -22,6 +25,8 @@ struct Local<'a> {
     name: Token<'a>,
     value: Value,
     used: bool,
+    /// The entries that may be undefined and have not been used, by their places.
+    idle: BTreeMap<usize, Expr>,
     /// The local of the same name that this one hides.
     hides: Option<usize>,
 }
@@ -52,8 +57,11 @@ impl<'a> Scope<'a> {
 
     pub(super) fn bind(&mut self, name: Token<'a>, value: Value) {
         let hides = self.visible.insert(name.text, self.locals.len());
+        let entries = value.entries().iter().enumerate();
+        let idle = entries.filter_map(|(place, entry)| Some((place, entry.doubtful()?)));
         self.locals.push(Local {
             name,
+            idle: idle.collect(),
             value,
             used: false,
             hides,
@@ -63,6 +71,22 @@ impl<'a> Scope<'a> {
     /// A mark to give to [`release`](Self::release).
     pub(super) fn mark(&self) -> usize {
         self.locals.len()
+    }
+
+    /// Notes that these entries of what `name` means are part of an expression.
+    pub(super) fn mark_used(&mut self, name: Token<'_>, places: impl Iterator<Item = usize>) {
+        if let Some(&index) = self.visible.get(name.text) {
+            let idle = &mut self.locals[index].idle;
+            if !idle.is_empty() {
+                places.for_each(|place| _ = idle.remove(&place));
+            }
+        }
+    }
+
+    /// The entries of the locals bound since `mark` that may be undefined, and that nothing uses.
+    pub(super) fn idle_entries(&self, mark: usize) -> Vec<Expr> {
+        let idle = self.locals[mark..].iter().flat_map(|x| x.idle.values());
+        idle.cloned().collect()
     }
 
     /// Forgets the locals bound since `mark`, and returns the first of them that was never used.
