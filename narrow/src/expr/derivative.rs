@@ -21,7 +21,13 @@ struct Slope {
     formula: Expr,
     /// `None` is positive everywhere.
     margin: Option<Expr>,
+    /// How many choices between branches lie inside one another in the formula.
+    choices: u8,
 }
+
+/// The slopes of branches need no guards, and each level of guards doubles their size. Saved states
+/// identify a model by its tree, which has had them, so they stay up to this depth.
+const GUARDED_CHOICES: u8 = 2;
 
 fn least(margins: impl IntoIterator<Item = Option<Expr>>) -> Option<Expr> {
     let smaller = |a: Expr, b: Expr| if a.is(&b) { a } else { a.min(b) };
@@ -44,6 +50,7 @@ impl Expr {
             Op::Variable(index) => (*index == variable).then(|| Slope {
                 formula: 1.into(),
                 margin: None,
+                choices: 0,
             }),
             _ if slopes.iter().all(Option::is_none) => {
                 needs.add_if_partial(node, node);
@@ -53,7 +60,9 @@ impl Expr {
         });
         needs.imposed_on(match slope {
             None => 0.into(),
-            Some(Slope { formula, margin }) => match margin {
+            Some(Slope {
+                formula, margin, ..
+            }) => match margin {
                 Some(margin) => margin.unsure(Self::unknown(Interval::ENTIRE), formula),
                 None => formula,
             },
@@ -92,8 +101,15 @@ fn chain_rule(node: &Expr, slopes: &[Option<Slope>], needs: &mut Needs) -> Slope
         let chosen = margin(1).or(margin(2)).map(|_| x[0].choose(below, above));
         least([margin(0), slopes[0].as_ref().map(|_| x[0].abs()), chosen])
     };
+    let is_choice = matches!(node.op(), Op::Chi | Op::Binary(Binary::Min | Binary::Max));
+    let inner_choices = slopes.iter().flatten().map(|slope| slope.choices).max();
+    let choices = inner_choices.unwrap_or(0).saturating_add(is_choice.into());
+    let branch = |test: &Expr, below, above| match choices <= GUARDED_CHOICES {
+        true => test.chi(below, above),
+        false => test.choose(below, above),
+    };
     let (formula, margin) = match node.op() {
-        Op::Chi => (x[0].chi(slope(1), slope(2)), of_branches()),
+        Op::Chi => (branch(&x[0], slope(1), slope(2)), of_branches()),
         // One formula holds wherever this is defined, so it has no jump.
         Op::Unsure if x[1].is(&x[2]) => {
             needs.add_if_partial(node, node);
@@ -104,8 +120,8 @@ fn chain_rule(node: &Expr, slopes: &[Option<Slope>], needs: &mut Needs) -> Slope
             let (gap, first, second) = (&x[0] - &x[1], slope(0), slope(1));
             let between = &first + Expr::unknown(Interval::new(0.0, 1.0)) * (&second - &first);
             let off_kink = match function {
-                Binary::Min => gap.chi(first, second),
-                _ => gap.chi(second, first),
+                Binary::Min => branch(&gap, first, second),
+                _ => branch(&gap, second, first),
             };
             (gap.abs().unsure(between, off_kink), inherited())
         }
@@ -129,7 +145,11 @@ fn chain_rule(node: &Expr, slopes: &[Option<Slope>], needs: &mut Needs) -> Slope
             (formula, edge.or_else(inherited))
         }
     };
-    Slope { formula, margin }
+    Slope {
+        formula,
+        margin,
+        choices,
+    }
 }
 
 /// Whether the formula for an operation's slope is defined only where the operation is.
