@@ -165,6 +165,11 @@ fn solve() {
 }
 
 #[test]
+fn models_that_are_easy_to_misread() {
+    check_all(&ours().join("claims"), "models.jsonl");
+}
+
+#[test]
 fn optimize() {
     check_all(&ours(), "optimize.jsonl");
 }

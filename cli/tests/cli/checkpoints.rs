@@ -190,3 +190,46 @@ fn a_file_that_does_not_fit_is_refused_and_left_untouched() {
         "cannot read missing",
     );
 }
+
+fn resume_released(model: &str, name: &str) -> Run {
+    let (saved, copy) = (format!("released/{name}.v1.checkpoint"), scratch_path(name));
+    surebox(&[
+        "solve",
+        model,
+        "--json",
+        "--resume",
+        &saved,
+        "--checkpoint",
+        &copy,
+    ])
+}
+
+#[test]
+fn a_released_checkpoint_resumes_if_its_model_means_the_same() {
+    let run = resume_released("released/unchanged.mbx", "unchanged");
+    assert_eq!(run.status, 0, "{run}");
+    let found = boxes(&run.json());
+    assert_eq!(
+        found.iter().filter(|(kind, _)| kind == "exists").count(),
+        38
+    );
+}
+
+#[test]
+fn a_released_checkpoint_of_a_misread_model_is_refused_with_the_reason() {
+    for (name, reason) in [
+        (
+            "array-of-parameters",
+            "one interval constant stand for several",
+        ),
+        ("derivative-outside-domain", "misread where a derivative"),
+        ("computed-exponent", "misread where a derivative, a power"),
+        ("own-name-pi", "for an equation about π"),
+    ] {
+        assert_refused(
+            &resume_released(&format!("claims/{name}.mbx"), name),
+            2,
+            reason,
+        );
+    }
+}

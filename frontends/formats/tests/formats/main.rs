@@ -3,6 +3,7 @@
 mod corpus;
 mod limits;
 mod matrices;
+mod meaning;
 mod minibex;
 mod realpaver;
 mod results;
