@@ -70,7 +70,7 @@ impl Expr {
         if partial.is_empty() {
             return self.clone();
         }
-        let margin = 1 + 0 * partial.into_iter().sum::<Self>();
+        let margin = 1 + 0.0 * partial.into_iter().sum::<Self>();
         margin.unsure(self, self)
     }
 
