@@ -73,7 +73,8 @@ fn check(seed: u64, evaluator: &mut Evaluator) -> Result<&'static str, (&'static
     });
     let subjects: Vec<_> = subjects.collect();
     let (is_solution, is_certain) = (lacks.is_empty(), expansion.draws == 0);
-    if !is_solution && !(lacks.contains(&Lack::Undefined) && is_certain) {
+    let is_undefined = lacks.contains(&Lack::Undefined) && is_certain;
+    if !is_solution && !is_undefined {
         return Ok("skipped");
     }
     // With interval constants, other values of them might make a miss a solution.
