@@ -42,6 +42,8 @@ struct Fields {
     answers: Vec<ReportedAnswer>,
     #[serde(skip_serializing_if = "String::is_empty")]
     output: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exhaustive: Option<bool>,
 }
 
 #[derive(Serialize)]
@@ -159,6 +161,8 @@ impl Run {
             self.print(&mut answers, &session, out)
         };
         drop(interrupt);
+        session::warn_if_guessed(&answers);
+        fields.exhaustive = (!answers.is_exhaustive()).then_some(false);
         finish(options, out, fields, ending)
     }
 

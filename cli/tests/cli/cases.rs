@@ -104,6 +104,11 @@ fn judge(result: &Value, expect: &Value, name: &str) {
 }
 
 fn judge_answers(result: &Value, expect: &Value, name: &str) {
+    if let Some(wanted) = expect.get("unconditional") {
+        let answers = result["answers"].as_array().unwrap().iter();
+        let proved = answers.filter(|answer| answer["conditional"] == false);
+        return assert_eq!(*wanted, proved.count(), "{name}: unconditional answers");
+    }
     let [found, wanted] = [result, expect].map(|side| side["answers"].as_array().unwrap());
     assert_eq!(found.len(), wanted.len(), "{name}: answers");
     let width = |x: Interval| x.width() / x.mag().max(1.0);
@@ -177,6 +182,11 @@ fn optimize() {
 #[test]
 fn run() {
     check_all(&ours(), "clp.jsonl");
+}
+
+#[test]
+fn claims_of_logic_programs() {
+    check_all(&ours().join("claims"), "logic.jsonl");
 }
 
 #[test]

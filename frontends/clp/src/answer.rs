@@ -115,6 +115,12 @@ impl Answers {
         self.is_open
     }
 
+    /// Whether the answers so far leave out none before them. It is false once a program has gone on
+    /// from something undecided in one way only, as in sorting inexact numbers that may be equal.
+    pub fn is_exhaustive(&self) -> bool {
+        !self.machine.has_guessed
+    }
+
     /// Whether the query ended by calling `halt/0`.
     pub fn has_halted(&self) -> bool {
         self.machine.has_halted

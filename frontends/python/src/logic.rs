@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
+use pyo3::exceptions::{PyMemoryError, PyTimeoutError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use surebox_clp::{self as clp, Settings, Value};
@@ -135,6 +135,10 @@ impl Answers {
             .transpose()
             .map_err(|error| explain(error, &self.interrupt))?
         else {
+            if !answers.is_exhaustive() {
+                let message = c"something undecided was taken one way, so answers may be missing";
+                PyErr::warn(py, &py.get_type::<PyUserWarning>(), message, 1)?;
+            }
             return Ok(None);
         };
         let bindings = PyDict::new(py);

@@ -5,10 +5,9 @@ use surebox_linear_gs::Addition;
 use surebox_propagate::{Domain, Inconsistent, Wake};
 
 use super::form::Form;
-use super::post::as_multiple;
-use super::proof::holds;
+use super::linearise::as_multiple;
 use super::scalar::Scalar;
-use super::{Change, Role, State, Store};
+use super::{Change, State, Store};
 
 /// A turn is slow when it takes less than this share off every domain.
 const SLOW: f64 = 0.05;
@@ -44,18 +43,9 @@ impl Store {
         let result = self
             .narrowing
             .propagate(Wake::All)
-            .and_then(|_| self.alternate(seen, Effort::Answer))
-            .and_then(|()| self.check_disjunctions());
+            .and_then(|_| self.resolve_all())
+            .and_then(|()| self.alternate(seen, Effort::Answer));
         self.conclude(result)
-    }
-
-    /// A disjunction narrows as its closure, so a value on an excluded end is refuted only here.
-    fn check_disjunctions(&self) -> Result<(), Inconsistent> {
-        let is_false = self.posted.iter().any(|posted| {
-            posted.role == Role::Disjunction
-                && holds(&!posted.constraint.clone(), &|x| self.constant(x))
-        });
-        if is_false { Err(Inconsistent) } else { Ok(()) }
     }
 
     /// Runs an operation, then the solvers.
@@ -135,6 +125,7 @@ impl Store {
             return Ok(());
         }
         self.pin(variable)?;
+        self.resolve_on(variable)?;
         let waiting = self
             .primitives_on(variable)
             .filter(|&index| self.nonlinear[index].state != State::Moved);
@@ -148,10 +139,11 @@ impl Store {
     fn pin(&mut self, variable: usize) -> Result<(), Inconsistent> {
         let (facts, value) = (&self.facts[variable], Scalar::from(self.domain(variable)));
         let is_exact = value.exact().is_some();
-        if facts.exact.is_some()
-            || (facts.is_pinned && !is_exact)
-            || self.linear.value(variable).is_some()
-        {
+        let solved = self.linear.value(variable);
+        if facts.exact.is_some() || ((facts.is_pinned || solved.is_some()) && !is_exact) {
+            return Ok(());
+        } else if solved.is_some_and(Interval::is_point) {
+            self.facts_mut(variable).exact = value.exact().cloned();
             return Ok(());
         }
         self.facts_mut(variable).is_pinned = true;
@@ -172,7 +164,8 @@ impl Store {
     /// The one real number that the constraints allow the variable, if the linear solver has it.
     pub(super) fn constant(&self, variable: usize) -> Option<Scalar> {
         let is_certain = |x: &Interval| x.is_point() || (self.guesses == 0 && is_narrow(*x));
-        self.facts[variable].exact.or_else(|| {
+        let exact = self.exact(variable).cloned().map(Scalar::Exact);
+        exact.or_else(|| {
             self.linear
                 .value(variable)
                 .filter(is_certain)
@@ -217,7 +210,7 @@ impl Store {
             .collect();
         if let Some(values) = operands
             .iter()
-            .map(|operand| operand.1)
+            .map(|operand| operand.1.clone())
             .collect::<Option<Vec<_>>>()
         {
             return Some(Form::fixing(
@@ -227,6 +220,6 @@ impl Store {
         }
         let (factor, other) = as_multiple(primitive.op(), &operands)?;
         let terms = vec![(other, factor), (primitive.result(), Scalar::integer(-1))];
-        Some(Form::new(terms, Scalar::integer(0)))
+        Some(Form::new(terms, Scalar::ZERO))
     }
 }

@@ -1,24 +1,31 @@
-//! The store as a model, for a search to solve or optimise.
+//! The store as a model, for a search to solve, to optimise or to prove.
 
 use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
 
-use super::proof::holds;
-use super::{Posted, Role, State, Store};
-use crate::{Constraint, Expr, Model, Relation, Variable};
+use super::scalar::Scalar;
+use super::{Mark, Role, Store};
+use crate::{Constraint, Expr, Model, Op, Relation, Variable};
 
 /// Domains are widened by this much, since an existence proof needs room around a solution.
 const MARGIN: f64 = 1e-6;
 
-/// The open constraints that are connected to some variables.
-#[derive(Default)]
-struct Component<'a> {
-    variables: Vec<usize>,
-    numbers: FxHashMap<usize, usize>,
-    constraints: Vec<&'a Constraint>,
+/// A constraint that does not follow from the others.
+pub(super) struct Open<'a> {
+    /// Its place among those posted.
+    index: usize,
+    pub constraint: &'a Constraint,
+    pub variables: Vec<usize>,
 }
 
-impl Component<'_> {
+/// Variables, numbered in the order in which they were met.
+#[derive(Default)]
+struct Numbering {
+    variables: Vec<usize>,
+    numbers: FxHashMap<usize, usize>,
+}
+
+impl Numbering {
     fn include(&mut self, variable: usize) {
         self.numbers.entry(variable).or_insert_with(|| {
             self.variables.push(variable);
@@ -32,138 +39,154 @@ impl Store {
     /// of its variables. The roots come first, in order and without repeats.
     ///
     /// Variables that the linear solver has determined become constants, and redundant equations
-    /// are left out, so that Newton's method meets a square system where there is one.
+    /// are left out, so that Newton's method meets a square system where there is one. If the store
+    /// has a solution, the two have the same ones on these variables. To prove that it has, search
+    /// the [`remainder`](Self::remainder).
     pub fn model(&self, roots: &[usize]) -> (Model, Vec<usize>) {
-        self.export(self.component(roots))
+        let constant = |x| self.constant(x);
+        let (numbering, mut open) = self.component(roots, |x| constant(x).is_none());
+        open.retain(|open| open.variables.iter().any(|&x| constant(x).is_none()));
+        let model = self.export(&numbering, &open, &constant);
+        (model, numbering.variables)
     }
 
     /// Every open constraint, as a model. If it has a solution, so has the store.
     pub fn remainder(&self) -> Model {
-        let mut whole = Component::default();
-        for (constraint, variables) in self.open_constraints() {
-            self.unknowns(&variables).for_each(|x| whole.include(x));
-            whole.constraints.push(constraint);
-        }
-        self.export(whole).0
+        self.to_prove(self.open_constraints().collect())
     }
 
-    fn export(&self, component: Component<'_>) -> (Model, Vec<usize>) {
-        let Component {
-            variables,
-            numbers,
-            constraints,
-        } = component;
+    /// The part of the [`remainder`](Self::remainder) that is connected to what was posted since
+    /// `mark`. If it has a solution and the store had one at the mark, it still has.
+    pub fn remainder_since(&self, mark: Mark) -> Model {
+        let is_new = |open: &Open| open.index >= mark.posted;
+        let (ground, new): (Vec<_>, Vec<_>) = self
+            .open_constraints()
+            .filter(is_new)
+            .partition(|open| open.variables.is_empty());
+        let roots: Vec<_> = new.into_iter().flat_map(|open| open.variables).collect();
+        let (_, mut open) = self.component(&roots, |_| true);
+        open.extend(ground);
+        self.to_prove(open)
+    }
+
+    /// Only exact values are put in. An enclosure says where a solution would be, and says nothing
+    /// of whether the constraints that gave it hold together.
+    fn to_prove(&self, mut open: Vec<Open<'_>>) -> Model {
+        let is_unknown = |x: &usize| self.exact(*x).is_none();
+        open.retain(|open| {
+            open.variables.iter().any(is_unknown) || !self.holds_exactly(open.constraint)
+        });
+        let mut numbering = Numbering::default();
+        let variables = open.iter().flat_map(|open| &open.variables).copied();
+        variables
+            .filter(is_unknown)
+            .for_each(|x| numbering.include(x));
+        let exact = |x| self.exact(x).cloned().map(Scalar::Exact);
+        let mut model = self.export(&numbering, &open, &exact);
+        if self.narrowing.is_failed() {
+            model.require(Constraint::Any(Vec::new()));
+        }
+        model
+    }
+
+    fn export(
+        &self,
+        numbering: &Numbering,
+        open: &[Open<'_>],
+        constant: &impl Fn(usize) -> Option<Scalar>,
+    ) -> Model {
         let mut model = Model::new();
-        for &variable in &variables {
+        for &variable in &numbering.variables {
             let declared = Variable::new(format!("v{variable}"), self.roomy_domain(variable));
             let x = model.declare(if self.is_integer(variable) {
                 declared.integer()
             } else {
                 declared
             });
-            if let Some(value) = self.constant(variable) {
-                model.require(x.equals(value));
+            if let Some(value) = constant(variable) {
+                model.require(x.equals(value.to_expr()));
             }
         }
-        let replace = |variable: usize| match self.constant(variable) {
-            Some(value) => Some(value.into()),
-            None => numbers.get(&variable).copied().map(Expr::variable),
+        let replace = |variable: usize| match constant(variable) {
+            Some(value) => value.to_expr(),
+            None => Expr::variable(numbering.numbers[&variable]),
         };
-        constraints
-            .into_iter()
-            .for_each(|constraint| model.require(rewrite(constraint, &replace)));
-        (model, variables)
+        for Open { constraint, .. } in open {
+            let is_declared = matches!(constraint, Constraint::Holds(expr, Relation::Integer)
+                if matches!(*expr.op(), Op::Variable(x) if constant(x).is_none()));
+            if !is_declared {
+                model.require(rewrite(constraint, &replace));
+            }
+        }
+        model
     }
 
     fn roomy_domain(&self, variable: usize) -> Interval {
         let domain = self.domain(variable);
-        let room = |end: f64| {
-            if self.is_integer(variable) {
-                0.0
-            } else {
-                MARGIN * end.abs().max(1.0)
-            }
-        };
+        if self.is_integer(variable) || domain.is_empty() {
+            return domain;
+        }
+        let room = |end: f64| MARGIN * end.abs().max(1.0);
         Interval::new(
             domain.lo() - room(domain.lo()),
             domain.hi() + room(domain.hi()),
         )
     }
 
-    fn unknowns(&self, variables: &[usize]) -> impl Iterator<Item = usize> {
-        let variables = variables.iter().copied();
-        variables.filter(|&x| self.constant(x).is_none())
-    }
-
-    /// The constraints that are not yet proved to hold, each with its variables.
-    fn open_constraints(&self) -> impl Iterator<Item = (&Constraint, Vec<usize>)> {
-        self.posted.iter().filter_map(|posted| {
-            let mut variables = Vec::new();
-            posted
-                .constraint
-                .for_each(&mut |expr, _| variables.extend(expr.variables()));
-            let is_ground = self.unknowns(&variables).next().is_none();
-            (!self.is_discharged(posted, is_ground)).then_some((&posted.constraint, variables))
+    fn open_constraints(&self) -> impl Iterator<Item = Open<'_>> {
+        let posted = self.posted.iter().enumerate();
+        let open = posted.filter(|(_, x)| matches!(x.role, Role::Open | Role::Disjunction));
+        open.map(|(index, posted)| {
+            let (constraint, mut variables) = (&posted.constraint, Vec::new());
+            constraint.for_each(&mut |expr, _| variables.extend(expr.variables()));
+            Open {
+                index,
+                constraint,
+                variables,
+            }
         })
     }
 
-    fn component(&self, roots: &[usize]) -> Component<'_> {
-        let mut open = Vec::new();
+    /// What is reached from the roots, by way of the variables that are links.
+    fn component(
+        &self,
+        roots: &[usize],
+        is_link: impl Fn(usize) -> bool,
+    ) -> (Numbering, Vec<Open<'_>>) {
+        let mut open: Vec<_> = self.open_constraints().collect();
         let mut occurrences: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for (constraint, variables) in self.open_constraints() {
-            variables
-                .iter()
-                .for_each(|&x| occurrences.entry(x).or_default().push(open.len()));
-            let unknowns: Vec<_> = self.unknowns(&variables).collect();
-            open.push((constraint, unknowns, false));
+        for (place, open) in open.iter().enumerate() {
+            let variables = open.variables.iter();
+            variables.for_each(|&x| occurrences.entry(x).or_default().push(place));
         }
-        let mut component = Component::default();
-        roots.iter().for_each(|&root| component.include(root));
+        let (mut numbering, mut is_reached) = (Numbering::default(), vec![false; open.len()]);
+        roots.iter().for_each(|&root| numbering.include(root));
         let mut visited = 0;
-        while let Some(&variable) = component.variables.get(visited) {
-            for &index in occurrences.get(&variable).into_iter().flatten() {
-                let (_, unknowns, is_reached) = &mut open[index];
-                std::mem::take(unknowns)
-                    .into_iter()
-                    .for_each(|other| component.include(other));
-                *is_reached = true;
+        while let Some(&variable) = numbering.variables.get(visited) {
+            for &place in occurrences.get(&variable).into_iter().flatten() {
+                if !std::mem::replace(&mut is_reached[place], true) {
+                    let links = open[place].variables.iter().filter(|&&x| is_link(x));
+                    links.for_each(|&other| numbering.include(other));
+                }
             }
             visited += 1;
         }
-        component.constraints = open
-            .iter()
-            .filter(|entry| entry.2)
-            .map(|entry| entry.0)
-            .collect();
-        component
-    }
-
-    /// Whether the model can do without a constraint.
-    fn is_discharged(&self, posted: &Posted, is_ground: bool) -> bool {
-        match (posted.role, &posted.constraint) {
-            (Role::Redundant, _) => true,
-            (_, Constraint::Holds(expr, Relation::Integer)) if !is_ground => {
-                expr.operands().is_empty()
-            }
-            _ if !is_ground => false,
-            (Role::Equation, _) => {
-                posted
-                    .equations
-                    .clone()
-                    .all(|equation| self.linear.is_satisfied(equation))
-                    && self.nonlinear[posted.nonlinear.clone()]
-                        .iter()
-                        .all(|x| x.state == State::Moved)
-            }
-            (_, constraint) => holds(constraint, &|variable| self.constant(variable)),
-        }
+        let mut is_reached = is_reached.into_iter();
+        open.retain(|_| is_reached.next() == Some(true));
+        (numbering, open)
     }
 }
 
-fn rewrite(constraint: &Constraint, replace: &impl Fn(usize) -> Option<Expr>) -> Constraint {
+/// Each operation is kept as it is: a real power that became an integer power would gain a domain.
+fn rewrite(constraint: &Constraint, replace: &impl Fn(usize) -> Expr) -> Constraint {
     let each = |parts: &[Constraint]| parts.iter().map(|part| rewrite(part, replace)).collect();
+    let node = |node: &Expr, operands: &[Expr]| match node.op() {
+        &Op::Variable(variable) => replace(variable),
+        Op::Constant(_) => node.clone(),
+        op => Expr::new(op.clone(), operands.to_vec()),
+    };
     match constraint {
-        Constraint::Holds(expr, relation) => Constraint::Holds(expr.substitute(replace), *relation),
+        Constraint::Holds(expr, relation) => Constraint::Holds(expr.fold(node), *relation),
         Constraint::All(parts) => Constraint::All(each(parts)),
         Constraint::Any(parts) => Constraint::Any(each(parts)),
     }

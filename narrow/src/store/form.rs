@@ -2,14 +2,15 @@
 
 use std::collections::BinaryHeap;
 
+use surebox_interval_core::Interval;
 use surebox_linear_gs::Equation;
 
+use super::Rational;
 use super::scalar::Scalar;
-use crate::expr::Fraction;
 use crate::{Expr, Op};
 
 /// Identifies a form whose numbers are all exact.
-pub(super) type Key = (Vec<(usize, Fraction)>, Fraction);
+pub(super) type Key = (Vec<(usize, Rational)>, Rational);
 
 /// `Σ coefficient · variable + constant`, with the variables ascending and no zero coefficient.
 #[derive(Clone, Debug)]
@@ -23,7 +24,9 @@ impl Form {
         terms.sort_by_key(|term| term.0);
         terms.dedup_by(|later, kept| {
             let is_like = later.0 == kept.0;
-            kept.1 = if is_like { kept.1.add(later.1) } else { kept.1 };
+            if is_like {
+                kept.1 = kept.1.add(&later.1);
+            }
             is_like
         });
         terms.retain(|term| !term.1.is_zero());
@@ -36,7 +39,7 @@ impl Form {
         let (Op::Sum, sides @ [_, _]) = (difference.op(), difference.operands()) else {
             return None;
         };
-        let (mut terms, mut constant) = (Vec::new(), Scalar::integer(0));
+        let (mut terms, mut constant) = (Vec::new(), Scalar::ZERO);
         for (side, is_side_negated) in sides.iter().map(unsigned) {
             let parts = if *side.op() == Op::Sum {
                 side.operands()
@@ -53,18 +56,16 @@ impl Form {
                     }
                 };
                 let exact = |expr: &Expr| match expr.op() {
-                    Op::Constant(number) => number.fraction().map(|x| signed(Scalar::Exact(x))),
+                    Op::Constant(number) => number.fraction().map(|_| signed(number.into())),
                     _ => None,
                 };
                 match (part.op(), part.operands()) {
-                    (&Op::Variable(variable), _) => {
-                        terms.push((variable, signed(Scalar::integer(1))))
-                    }
+                    (&Op::Variable(variable), _) => terms.push((variable, signed(Scalar::ONE))),
                     (Op::Mul, [factor, other]) => match other.op() {
                         &Op::Variable(variable) => terms.push((variable, exact(factor)?)),
                         _ => return None,
                     },
-                    _ => constant = constant.add(exact(part)?),
+                    _ => constant = constant.add(&exact(part)?),
                 }
             }
         }
@@ -74,53 +75,55 @@ impl Form {
     /// `variable - value`.
     pub fn fixing(variable: usize, value: Scalar) -> Self {
         Self {
-            terms: vec![(variable, Scalar::integer(1))],
+            terms: vec![(variable, Scalar::ONE)],
             constant: value.neg(),
         }
     }
 
-    pub fn times(&self, factor: Scalar) -> Self {
-        let terms = self
-            .terms
-            .iter()
-            .map(|&(variable, a)| (variable, a.mul(factor)));
+    pub fn times(&self, factor: &Scalar) -> Self {
+        let terms = self.terms.iter().map(|(x, a)| (*x, a.mul(factor)));
         Self {
             terms: terms.collect(),
             constant: self.constant.mul(factor),
         }
     }
 
+    pub fn range(&self, domains: &[Interval]) -> Interval {
+        let terms = self.terms.iter().map(|(x, a)| a.enclosure() * domains[*x]);
+        terms.fold(self.constant.enclosure(), |sum, term| sum + term)
+    }
+
     pub fn key(&self) -> Option<Key> {
         let terms = self
             .terms
             .iter()
-            .map(|&(variable, a)| Some((variable, a.exact()?)));
-        Some((terms.collect::<Option<_>>()?, self.constant.exact()?))
+            .map(|(x, a)| Some((*x, a.exact()?.clone())));
+        Some((
+            terms.collect::<Option<_>>()?,
+            self.constant.exact()?.clone(),
+        ))
     }
 
-    /// The factor that makes the coefficients coprime integers with the first positive, if one does.
+    /// The factor that makes the coefficients coprime integers with the first positive. If those
+    /// would be large, it makes the first 1. There is none if a coefficient is inexact.
     pub fn normaliser(&self) -> Option<Scalar> {
         let first = self.terms.first()?.1.recip()?;
-        let factor = first.mul(common_denominator(
-            self.terms.iter().map(|term| term.1.mul(first)),
-        )?);
-        self.terms
-            .iter()
-            .all(|term| term.1.mul(factor).is_integer())
-            .then_some(factor)
+        let scaled: Vec<_> = self.terms.iter().map(|term| term.1.mul(&first)).collect();
+        let is_exact = scaled.iter().all(|a| a.exact().is_some());
+        is_exact.then(|| first.mul(&common_denominator(scaled.iter()).unwrap_or(Scalar::ONE)))
     }
 
     /// `self = 0`, cleared of fractions where possible, since integers are doubles and 0.1 is not.
     pub fn equation(&self) -> Equation {
-        let coefficients = || self.terms.iter().map(|term| term.1);
-        let factor = common_denominator(coefficients().chain([self.constant]))
+        let coefficients = || self.terms.iter().map(|term| &term.1);
+        let factor = common_denominator(coefficients().chain([&self.constant]))
             .or_else(|| common_denominator(coefficients()))
-            .unwrap_or(Scalar::integer(1));
+            .unwrap_or(Scalar::ONE);
         let terms = self
             .terms
             .iter()
-            .map(|&(variable, a)| (variable, a.mul(factor).enclosure()));
-        Equation::new(terms, -self.constant.mul(factor).enclosure())
+            .map(|(x, a)| (*x, a.mul(&factor).enclosure()));
+        Equation::new(terms, -self.constant.mul(&factor).enclosure())
     }
 }
 
@@ -132,22 +135,20 @@ fn unsigned(expr: &Expr) -> (&Expr, bool) {
     }
 }
 
-/// The least integer that makes integers of all the numbers, if they and the results are exact.
-fn common_denominator(numbers: impl Iterator<Item = Scalar> + Clone) -> Option<Scalar> {
-    let mut common = Scalar::integer(1);
-    if numbers.clone().all(Scalar::is_integer) {
-        return Some(common);
+/// The least integer that makes integers of all the numbers, if those are then small.
+fn common_denominator<'a>(mut numbers: impl Iterator<Item = &'a Scalar> + Clone) -> Option<Scalar> {
+    let mut common = Scalar::ONE;
+    for number in numbers.clone().filter(|number| !number.is_integer()) {
+        common = common.mul(&number.mul(&common).exact()?.denominator().into());
+        common.is_small_integer().then_some(())?;
     }
-    for number in numbers.clone() {
-        common = common.mul(Scalar::integer(number.mul(common).exact()?.parts().1));
-    }
-    { numbers }
-        .all(|number| number.mul(common).is_integer())
+    numbers
+        .all(|number| number.mul(&common).is_small_integer())
         .then_some(common)
 }
 
 /// A node of an expression once its nonlinear parts have been named.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Node {
     Constant(Scalar),
     Variable(usize),
@@ -174,23 +175,26 @@ impl Graph {
 
     /// Collects like terms. Factors flow down from the root, so a shared node is visited once.
     pub fn collect(&mut self, root: usize) -> Form {
-        let (mut terms, mut constant) = (Vec::new(), Scalar::integer(0));
+        let (mut terms, mut constant) = (Vec::new(), Scalar::ZERO);
         let mut queue = BinaryHeap::from([root]);
-        self.pending[root] = Some(Scalar::integer(1));
+        self.pending[root] = Some(Scalar::ONE);
         while let Some(index) = queue.pop() {
             let Some(factor) = self.pending[index].take() else {
                 continue;
             };
             let mut pass = |operand: usize, share: Scalar| {
-                self.pending[operand] =
-                    Some(self.pending[operand].map_or(share, |sum| sum.add(share)));
+                let sum = self.pending[operand].as_ref().map(|sum| sum.add(&share));
+                self.pending[operand] = Some(sum.unwrap_or(share));
                 queue.push(operand);
             };
-            match self.nodes[index] {
-                Node::Constant(value) => constant = constant.add(factor.mul(value)),
-                Node::Variable(variable) => terms.push((variable, factor)),
-                Node::Multiple(multiple, operand) => pass(operand, factor.mul(multiple)),
-                Node::Sum(left, right) => [left, right].into_iter().for_each(|x| pass(x, factor)),
+            match &self.nodes[index] {
+                Node::Constant(value) => constant = constant.add(&factor.mul(value)),
+                Node::Variable(variable) => terms.push((*variable, factor)),
+                Node::Multiple(multiple, operand) => pass(*operand, factor.mul(multiple)),
+                Node::Sum(left, right) => {
+                    pass(*left, factor.clone());
+                    pass(*right, factor);
+                }
             }
         }
         Form::new(terms, constant)

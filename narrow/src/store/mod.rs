@@ -2,14 +2,17 @@
 //! rest to primitive contractors, and the two narrow the same variables.
 
 mod cooperate;
+mod disjunction;
 mod export;
 mod form;
+mod linearise;
 mod post;
 mod proof;
+mod rational;
 mod scalar;
 mod variable;
+mod verdict;
 
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -19,36 +22,37 @@ use surebox_linear_gs::{Incremental, LinearSolver};
 use surebox_propagate::{Engine, Inconsistent, Stopping};
 
 pub use post::Class;
+pub use rational::Rational;
 pub use variable::Bounds;
 
 use crate::primitive::Primitive;
 use crate::{Constraint, Expr};
+use disjunction::Disjunction;
 use form::Key;
+use scalar::Scalar;
 use variable::Facts;
 
 /// Narrowing stops once a stretch of this much work has gained less than a few bits.
 const WINDOW: u64 = 4096;
 const BITS_PER_WORK: f64 = 1e-3;
 
-/// A constraint as it was posted, and what it became.
+/// A constraint as it was posted.
 #[derive(Clone, Debug)]
 struct Posted {
     constraint: Constraint,
-    equations: Range<usize>,
-    nonlinear: Range<usize>,
     role: Role,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Role {
-    /// It holds when its equations and primitives do.
-    Equation,
-    /// An equation that follows from earlier constraints.
-    Redundant,
-    /// It was recorded among the facts of a variable.
-    Fact,
+    /// It holds when its equations, primitives and facts do.
+    Open,
+    /// It follows from the constraints before it.
+    Implied,
     /// Only the constraint itself says what it means.
     Disjunction,
+    /// A disjunction whose last case was posted in its place.
+    Resolved,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +76,7 @@ enum Change {
     Facts(usize, Box<Facts>),
     State(usize, State),
     Definition(Key),
+    Resolved(usize),
 }
 
 /// A state of a [`Store`] to return to.
@@ -80,6 +85,7 @@ pub struct Mark {
     narrowing: surebox_propagate::Mark,
     equations: usize,
     nonlinear: usize,
+    disjunctions: usize,
     posted: usize,
     trail: usize,
     guesses: usize,
@@ -120,6 +126,8 @@ pub struct Store {
     facts: Vec<Facts>,
     /// In the order of their contractors.
     nonlinear: Vec<Nonlinear>,
+    /// Likewise.
+    disjunctions: Vec<Disjunction>,
     posted: Vec<Posted>,
     /// The variable that stands for each linear form.
     definitions: FxHashMap<Key, usize>,
@@ -155,6 +163,7 @@ impl Store {
             equation_count: 0,
             facts: Vec::new(),
             nonlinear: Vec::new(),
+            disjunctions: Vec::new(),
             posted: Vec::new(),
             definitions: FxHashMap::default(),
             trail: Vec::new(),
@@ -193,7 +202,19 @@ impl Store {
 
     /// The numerator and denominator of the variable's value, if it is known to be a small fraction.
     pub fn fraction(&self, variable: usize) -> Option<(i128, i128)> {
-        Some(self.facts[variable].exact?.exact()?.parts())
+        let (top, bottom) = self.exact(variable)?.parts()?;
+        Some((top.into(), bottom.into()))
+    }
+
+    /// The variable's value in every solution, if that is known exactly.
+    pub fn exact(&self, variable: usize) -> Option<&Rational> {
+        self.facts[variable].exact.as_ref()
+    }
+
+    /// The exact value, or else the domain.
+    fn known(&self, variable: usize) -> Scalar {
+        let exact = self.exact(variable).cloned();
+        exact.map_or_else(|| self.domain(variable).into(), Scalar::Exact)
     }
 
     /// Whether the variable was constrained to be an integer.
@@ -240,6 +261,7 @@ impl Store {
             narrowing: self.narrowing.mark(),
             equations: self.linear.mark(),
             nonlinear: self.nonlinear.len(),
+            disjunctions: self.disjunctions.len(),
             posted: self.posted.len(),
             trail: self.trail.len(),
             guesses: self.guesses,
@@ -255,6 +277,7 @@ impl Store {
                 Change::Facts(variable, old) => self.facts[variable] = *old,
                 Change::State(index, old) => self.nonlinear[index].state = old,
                 Change::Definition(key) => _ = self.definitions.remove(&key),
+                Change::Resolved(index) => self.posted[index].role = Role::Disjunction,
             }
         }
         self.narrowing.undo(mark.narrowing);
@@ -262,6 +285,7 @@ impl Store {
         self.equation_count = mark.equations;
         self.facts.truncate(self.narrowing.domains().len());
         self.nonlinear.truncate(mark.nonlinear);
+        self.disjunctions.truncate(mark.disjunctions);
         self.posted.truncate(mark.posted);
         self.guesses = mark.guesses;
     }

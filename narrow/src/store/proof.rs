@@ -7,9 +7,9 @@ use surebox_interval_core::{DefaultMode, Interval};
 
 use super::form::Form;
 use super::scalar::Scalar;
-use super::{Role, State, Store};
-use crate::primitive::always_holds;
-use crate::{Constraint, Op};
+use super::verdict::verdict;
+use super::{Mark, Role, State, Store};
+use crate::Constraint;
 
 impl Store {
     /// Whether the constraints are proved to have a solution. If not, an answer is conditional.
@@ -35,6 +35,24 @@ impl Store {
                 self.undo(mark);
                 is_proved
             })
+    }
+
+    /// Whether every constraint posted since `mark` was seen to follow from those before it.
+    pub fn adds_nothing_since(&self, mark: Mark) -> bool {
+        let mut added = self.posted.iter().skip(mark.posted);
+        !self.narrowing.is_failed() && added.all(|posted| posted.role == Role::Implied)
+    }
+
+    /// Whether a constraint holds once the variables with exact values take them. Domains will not
+    /// do for this: they hold every solution, but may have been narrowed by this very constraint.
+    pub(super) fn holds_exactly(&self, constraint: &Constraint) -> bool {
+        let anything = Scalar::Within(Interval::ENTIRE);
+        let value = |x| {
+            self.exact(x)
+                .cloned()
+                .map_or(anything.clone(), Scalar::Exact)
+        };
+        verdict(constraint, &value) == Some(true)
     }
 
     /// Gives the variable a value that propagation does not refute, unless it has one. The first
@@ -68,9 +86,8 @@ impl Store {
 
     /// The variable's value in the solution of the linear equations.
     fn witness(&self, variable: usize) -> Option<Scalar> {
-        self.facts[variable]
-            .exact
-            .or_else(|| self.linear.value(variable).map(Scalar::from))
+        let exact = self.exact(variable).cloned().map(Scalar::Exact);
+        exact.or_else(|| self.linear.value(variable).map(Scalar::from))
     }
 
     fn is_solved(&self) -> bool {
@@ -79,9 +96,10 @@ impl Store {
             facts.is_free()
                 || self.witness(variable).is_some_and(|value| {
                     (!facts.is_integer || value.is_integer())
-                        && facts.verdicts(value).all(|met| met == Some(true))
+                        && facts.verdicts(&value).all(|met| met == Some(true))
                 })
         };
+        let value = |x| self.witness(x).unwrap_or(Scalar::Within(Interval::ENTIRE));
         let mut disjunctions = self
             .posted
             .iter()
@@ -92,25 +110,6 @@ impl Store {
                 .iter()
                 .all(|entry| entry.state == State::Moved)
             && (0..self.facts.len()).all(meets_facts)
-            && disjunctions
-                .all(|posted| holds(&posted.constraint, &|variable| self.witness(variable)))
-    }
-}
-
-/// Whether a constraint certainly holds, given the values of some variables.
-pub(super) fn holds(constraint: &Constraint, value: &impl Fn(usize) -> Option<Scalar>) -> bool {
-    match constraint {
-        Constraint::All(parts) => parts.iter().all(|part| holds(part, value)),
-        Constraint::Any(parts) => parts.iter().any(|part| holds(part, value)),
-        Constraint::Holds(expr, relation) => {
-            let result = expr.fold(|node, operands: &[Option<Scalar>]| match node.op() {
-                Op::Variable(variable) => value(*variable),
-                Op::Constant(number) => {
-                    Some(number.into()).filter(|_| !number.enclosure().is_empty())
-                }
-                op => Scalar::apply(op, &operands.iter().copied().collect::<Option<Vec<_>>>()?),
-            });
-            result.is_some_and(|result| always_holds(*relation, result.enclosure()))
-        }
+            && disjunctions.all(|posted| verdict(&posted.constraint, &value) == Some(true))
     }
 }

@@ -6,6 +6,7 @@ use std::fmt;
 use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
 
+use super::Rational;
 use super::scalar::Scalar;
 
 /// A domain whose ends may be excluded. It prints as `(3, 6]`.
@@ -53,7 +54,7 @@ impl fmt::Display for Bounds {
 }
 
 /// `value <= limit`, or `<` if strict. A lower bound is a limit on the negated variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Limit {
     pub limit: Scalar,
     pub is_strict: bool,
@@ -61,18 +62,21 @@ pub(super) struct Limit {
 
 impl Limit {
     /// Whether a number is within the limit, if that is certain.
-    pub fn admits(self, value: Scalar) -> Option<bool> {
+    pub fn admits(&self, value: &Scalar) -> Option<bool> {
+        if let Some(order) = value.compare(&self.limit) {
+            return Some(order.is_lt() || (order.is_eq() && !self.is_strict));
+        }
         let (x, limit) = (value.enclosure(), self.limit.enclosure());
-        match value.compare(self.limit) {
-            Some(order) => Some(order.is_lt() || (order.is_eq() && !self.is_strict)),
-            None if self.is_strict => (x.lo() >= limit.hi()).then_some(false),
-            None => (x.hi() <= limit.lo()).then_some(true),
+        if self.is_strict {
+            (x.lo() >= limit.hi()).then_some(false)
+        } else {
+            (x.hi() <= limit.lo()).then_some(true)
         }
     }
 
     /// Whether `other` is certain to hold wherever this does.
-    fn implies(self, other: Self) -> bool {
-        match self.limit.compare(other.limit) {
+    fn implies(&self, other: &Self) -> bool {
+        match self.limit.compare(&other.limit) {
             Some(Ordering::Equal) => self.is_strict || !other.is_strict,
             order => order == Some(Ordering::Less),
         }
@@ -85,7 +89,7 @@ pub(super) struct Facts {
     pub limits: [Vec<Limit>; 2],
     pub excluded: Vec<Scalar>,
     /// The value, if it is known exactly and the linear solver has been told.
-    pub exact: Option<Scalar>,
+    pub exact: Option<Rational>,
     pub is_integer: bool,
     pub is_auxiliary: bool,
     /// Whether the linear solver has been offered the variable's narrow domain.
@@ -96,12 +100,12 @@ pub(super) const ABOVE: usize = 0;
 pub(super) const BELOW: usize = 1;
 
 impl Facts {
-    pub fn has_limit(&self, side: usize, limit: Limit) -> bool {
+    pub fn has_limit(&self, side: usize, limit: &Limit) -> bool {
         self.limits[side].iter().any(|old| old.implies(limit))
     }
 
     pub fn add_limit(&mut self, side: usize, limit: Limit) {
-        self.limits[side].retain(|&old| !limit.implies(old));
+        self.limits[side].retain(|old| !limit.implies(old));
         self.limits[side].push(limit);
     }
 
@@ -111,17 +115,17 @@ impl Facts {
     }
 
     /// For each limit and exclusion, whether a number meets it, if that is certain.
-    pub fn verdicts(&self, value: Scalar) -> impl Iterator<Item = Option<bool>> {
+    pub fn verdicts(&self, value: &Scalar) -> impl Iterator<Item = Option<bool>> {
         let above = self.limits[ABOVE]
             .iter()
             .map(move |limit| limit.admits(value));
         let below = self.limits[BELOW]
             .iter()
-            .map(move |limit| limit.admits(value.neg()));
+            .map(move |limit| limit.admits(&value.neg()));
         let apart = self
             .excluded
             .iter()
-            .map(move |&x| value.compare(x).map(Ordering::is_ne));
+            .map(move |x| value.compare(x).map(Ordering::is_ne));
         above.chain(below).chain(apart)
     }
 
@@ -130,10 +134,10 @@ impl Facts {
         let mut value = None;
         for above in &self.limits[ABOVE] {
             for below in &self.limits[BELOW] {
-                match below.limit.neg().compare(above.limit) {
+                match below.limit.neg().compare(&above.limit) {
                     Some(Ordering::Less) | None => {}
                     Some(Ordering::Equal) if !above.is_strict && !below.is_strict => {
-                        value = Some(above.limit)
+                        value = Some(above.limit.clone())
                     }
                     Some(_) => return Err(Inconsistent),
                 }
@@ -145,7 +149,7 @@ impl Facts {
     fn rejects(&self, x: f64) -> bool {
         !x.is_finite()
             || self
-                .verdicts(Interval::point(x).into())
+                .verdicts(&Interval::point(x).into())
                 .any(|met| met == Some(false))
     }
 
@@ -183,8 +187,12 @@ impl Facts {
             }
             domain = Interval::new(lo + 0.0, hi + 0.0);
         }
-        let value = self.exact.unwrap_or(Scalar::Within(domain));
-        if self.verdicts(value).any(|met| met == Some(false)) {
+        let value = self
+            .exact
+            .clone()
+            .map_or(Scalar::Within(domain), Scalar::Exact);
+        let is_fractional = self.is_integer && self.exact.is_some() && !value.is_integer();
+        if is_fractional || self.verdicts(&value).any(|met| met == Some(false)) {
             Interval::EMPTY
         } else {
             domain

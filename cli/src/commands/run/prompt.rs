@@ -9,7 +9,7 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use surebox_clp::{Error, Program, is_complete};
 
-use super::session::{Session, full_stop, say_stopped};
+use super::session::{Session, full_stop, say_stopped, warn_if_guessed};
 use crate::console::{self, Output};
 use crate::exit::{Failure, Outcome};
 
@@ -154,6 +154,7 @@ fn answer(
         writeln!(out, "{}", if wants_more { " ;" } else { full_stop(&text) })?;
         out.flush()?;
         if !wants_more {
+            warn_if_guessed(&answers);
             return Ok(Ok(Ending::Answered));
         }
     }

@@ -7,9 +7,9 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
-use surebox_clp::Settings;
+use surebox_clp::{Answers, Settings};
 
-use crate::console::Output;
+use crate::console::{self, Output};
 use crate::options::Options;
 
 pub struct Session {
@@ -82,6 +82,12 @@ impl Session {
 /// The full stop after an answer, set apart from the dots of an inexact number.
 pub fn full_stop(answer: &str) -> &'static str {
     if answer.ends_with('.') { " ." } else { "." }
+}
+
+pub fn warn_if_guessed(answers: &Answers) {
+    if !answers.is_exhaustive() {
+        console::warn("something undecided was taken one way, so answers may be missing");
+    }
 }
 
 pub fn say_stopped() {

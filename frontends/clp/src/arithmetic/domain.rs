@@ -1,6 +1,5 @@
 //! Interval variables: declaring them, and reading their domains.
 
-use num_rational::BigRational;
 use surebox_narrow::{Constraint, Expr, Interval};
 
 use super::evaluate::{Evaluator, Operand};
@@ -39,8 +38,8 @@ impl Machine {
         }
         let variable = self.heap.store_variable(term);
         let domain = self.store.domain(variable);
-        match self.store.fraction(variable) {
-            Some((top, bottom)) => Some(BigRational::new_raw(top.into(), bottom.into()).into()),
+        match self.store.exact(variable) {
+            Some(value) => Some(value.into()),
             None => domain.is_point().then(|| domain.into()),
         }
     }
@@ -111,38 +110,53 @@ impl Machine {
             }
             _ => return Err(self.type_error("real_or_integer_or_boolean", kind)),
         };
-        for variable in self.variables_in(variables)? {
-            self.reserve(0)?;
-            if !self.declare_one(variable, is_integer, ends)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let variables = self.variables_in(variables)?;
+        self.declare_all(&variables, is_integer, ends)
     }
 
-    /// An end that is a free variable is given the bound, as in clpBNR.
+    /// An end that is a free variable bounds nothing, and is given a bound of all the terms.
+    fn declare_all(
+        &mut self,
+        terms: &[Cell],
+        is_integer: bool,
+        ends: Option<[Cell; 2]>,
+    ) -> Outcome {
+        let ends = ends.into_iter().flatten().zip([false, true]);
+        let (asked, given): (Vec<_>, Vec<_>) =
+            ends.partition(|&(end, _)| self.heap.deref(end).tag() == Tag::Ref);
+        let mut hull = Interval::EMPTY;
+        for &term in terms {
+            self.reserve(0)?;
+            match self.declare_one(term, is_integer, &given)? {
+                Some(range) => hull = hull.hull(range),
+                None => return Ok(false),
+            }
+        }
+        Ok(hull.is_empty()
+            || asked.into_iter().all(|(end, is_upper)| {
+                let bound = self.bound(hull, is_upper);
+                self.unify(end, bound)
+            }))
+    }
+
+    /// The range of the term afterwards, unless the store is refuted.
     fn declare_one(
         &mut self,
         variable: Cell,
         is_integer: bool,
-        ends: Option<[Cell; 2]>,
-    ) -> Outcome {
+        ends: &[(Cell, bool)],
+    ) -> Result<Option<Interval>, Raise> {
         let mut evaluator = Evaluator::new(self, true);
         let operand = evaluator.evaluate(variable)?;
         let (x, is_whole) = evaluator.expression(operand);
         if is_integer && !is_whole {
             evaluator.side_conditions.push(x.is_integer());
         }
-        let mut asked = Vec::new();
-        for (end, is_upper) in ends.into_iter().flatten().zip([false, true]) {
+        for &(end, is_upper) in ends {
             let end = evaluator.machine.heap.deref(end);
             let constraint = match evaluator.machine.infinity(end) {
                 Some(is_positive) if is_positive == is_upper => continue,
                 Some(_) => Constraint::Any(Vec::new()),
-                None if end.tag() == Tag::Ref => {
-                    asked.push((end, is_upper));
-                    continue;
-                }
                 None => {
                     let bound = evaluator.evaluate(end)?;
                     let (bound, _) = evaluator.expression(bound);
@@ -155,11 +169,7 @@ impl Machine {
             };
             evaluator.side_conditions.push(constraint);
         }
-        Ok(evaluator.finish()
-            && asked.into_iter().all(|(end, is_upper)| {
-                let bound = self.bound(x.range(self.store.domains()), is_upper);
-                self.unify(end, bound)
-            }))
+        Ok(evaluator.finish().then(|| x.range(self.store.domains())))
     }
 
     /// For `inf` and `-inf`, whether it is the positive one.
@@ -208,7 +218,7 @@ impl Machine {
             && tail == Cell::atom(NIL)
             && (low.tag() != Tag::Ref || high.tag() != Tag::Ref)
         {
-            return self.declare_one(term, false, Some([low, high]));
+            return self.declare_all(&[term], false, Some([low, high]));
         }
         let Some((exact, range)) = self.measure(term)? else {
             return Ok(false);

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use surebox_narrow::{Constraint, Expr, Unary};
 
+use super::condition::Scope;
 use super::logic::Truth;
 use super::{Comparison, Number};
 use crate::limits::CONDITION_DEPTH;
@@ -32,8 +33,9 @@ impl From<Truth> for Operand {
 }
 
 enum Task {
-    Visit(Cell),
-    Apply(Cell),
+    /// A term, and whether it stands as a condition.
+    Visit(Cell, bool),
+    Apply(Cell, bool, Scope),
 }
 
 /// Reads the terms of one goal.
@@ -43,6 +45,11 @@ pub struct Evaluator<'m> {
     is_constraint: bool,
     /// What has to hold for the operands to mean what they say.
     pub side_conditions: Vec<Constraint>,
+    /// That flags, and the numbers which stand as conditions, are 0 or 1.
+    pub declarations: Vec<Constraint>,
+    pub is_in_braces: bool,
+    /// How many operations were met that are not defined everywhere.
+    pub partial_operations: usize,
     pub steps: usize,
     known: FxHashMap<Cell, Operand>,
 }
@@ -53,44 +60,79 @@ impl<'m> Evaluator<'m> {
             machine,
             is_constraint,
             side_conditions: Vec::new(),
+            declarations: Vec::new(),
+            is_in_braces: false,
+            partial_operations: 0,
             steps: 0,
             known: FxHashMap::default(),
         }
     }
 
     pub fn evaluate(&mut self, term: Cell) -> Result<Operand, Raise> {
+        self.run(Task::Visit(term, false))
+    }
+
+    pub fn condition(&mut self, term: Cell) -> Result<Truth, Raise> {
+        let operand = self.run(Task::Visit(term, true))?;
+        self.truth(operand, self.scope())
+    }
+
+    /// Counts work against the memory budget.
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), Raise> {
+        self.steps += steps;
+        match self.steps % STRETCH < steps {
+            true => self.machine.reserve(self.steps * STEP_BYTES),
+            false => Ok(()),
+        }
+    }
+
+    fn run(&mut self, mut task: Task) -> Result<Operand, Raise> {
         let (mut tasks, mut operands) = (Vec::new(), Vec::new());
-        let mut task = Task::Visit(term);
         loop {
-            self.steps += 1;
-            if self.steps.is_multiple_of(STRETCH) {
-                self.machine.reserve(self.steps * STEP_BYTES)?;
-            }
-            let operand = match task {
-                Task::Visit(term) => {
-                    let term = self.machine.heap.deref(term);
-                    match (self.machine.heap.parts(term), self.known.get(&term)) {
-                        (_, Some(known)) => known.clone(),
-                        (Some((_, arguments)), _)
+            self.spend(1)?;
+            let (mut operand, is_condition, scope) = match task {
+                Task::Visit(term, is_condition) => {
+                    let (term, scope) = (self.machine.heap.deref(term), self.scope());
+                    let known = self.known.get(&term).filter(|_| !is_condition);
+                    let operand = match (self.machine.heap.parts(term), known) {
+                        (_, Some(known)) => {
+                            self.partial_operations += 1;
+                            known.clone()
+                        }
+                        (Some((name, arguments)), _)
                             if term.tag() == Tag::Struct && arguments.len() <= 2 =>
                         {
                             let cells = &self.machine.heap.cells[arguments];
-                            tasks.push(Task::Apply(term));
-                            tasks.extend(cells.get(1).copied().map(Task::Visit));
-                            task = Task::Visit(cells[0]);
+                            let joins =
+                                self.is_connective(name) || (name == BRACES && is_condition);
+                            tasks.push(Task::Apply(term, is_condition, scope));
+                            tasks.extend(cells.get(1).map(|&cell| Task::Visit(cell, joins)));
+                            task = Task::Visit(cells[0], joins);
                             continue;
                         }
                         _ => self.leaf(term)?,
-                    }
+                    };
+                    (operand, is_condition, scope)
                 }
-                Task::Apply(term) => self.apply(term, &mut operands)?,
+                Task::Apply(term, is_condition, scope) => {
+                    let operand = self.apply(term, is_condition, scope, &mut operands)?;
+                    (self.remember(term, operand, scope)?, is_condition, scope)
+                }
             };
+            if is_condition {
+                operand = self.truth(operand, scope)?.into();
+            }
             match tasks.pop() {
                 Some(next) => task = next,
                 None => return Ok(operand),
             }
             operands.push(operand);
         }
+    }
+
+    fn is_connective(&self, name: Atom) -> bool {
+        matches!(name, AND | COMMA | OR | SEMICOLON | ARROW | TILDE)
+            || (name == XOR && self.is_in_braces)
     }
 
     fn not_evaluable(&mut self, name: Atom, arity: usize) -> Raise {
@@ -122,15 +164,30 @@ impl<'m> Evaluator<'m> {
         }
     }
 
-    fn apply(&mut self, term: Cell, operands: &mut Vec<Operand>) -> Result<Operand, Raise> {
+    fn apply(
+        &mut self,
+        term: Cell,
+        is_condition: bool,
+        scope: Scope,
+        operands: &mut Vec<Operand>,
+    ) -> Result<Operand, Raise> {
         let functor = self.machine.heap.cells[term.index()];
-        let second = operands.pop_if(|_| functor.arity() == 2);
+        let (name, second) = (functor.name(), operands.pop_if(|_| functor.arity() == 2));
+        self.partial_operations += usize::from(is_partial(name, functor.arity()));
         let result = match (operands.pop(), second) {
-            (Some(a), Some(b)) => self.binary(term, functor.name(), a, b)?,
-            (Some(a), None) => self.unary(functor.name(), a),
+            (Some(a), Some(b)) => self.binary(term, name, [a, b], scope)?,
+            (Some(a), None) if name == INTEGER && is_condition => {
+                Some(self.wholeness(a, scope)?.into())
+            }
+            (Some(a), None) if name == TILDE => Some(self.truth(a, scope)?.negated().into()),
+            (Some(a), None) => self.unary(name, a),
             _ => None,
         };
-        let result = result.ok_or_else(|| self.not_evaluable(functor.name(), functor.arity()))?;
+        result.ok_or_else(|| self.not_evaluable(name, functor.arity()))
+    }
+
+    /// Checks the result of an operation against the limits, and keeps it for the term's next use.
+    fn remember(&mut self, term: Cell, result: Operand, scope: Scope) -> Result<Operand, Raise> {
         match &result {
             Operand::Number(number) if number.is_too_large() => return Err(self.too_large()),
             Operand::Truth(truth) if truth.depth > CONDITION_DEPTH => {
@@ -139,7 +196,7 @@ impl<'m> Evaluator<'m> {
                     .error("representation_error", "nested_conditions", None));
             }
             Operand::Truth(_) => {}
-            _ if self.steps > STRETCH => {
+            _ if self.steps > STRETCH && !self.has_local_conditions(scope) => {
                 let result = match result {
                     Operand::Sum(terms, is_integer) => {
                         Operand::Real(terms.into_iter().sum(), is_integer)
@@ -166,23 +223,10 @@ impl<'m> Evaluator<'m> {
             Operand::Real(expr, is_integer) => (expr, is_integer),
             Operand::Truth(truth) => {
                 let flag = Expr::variable(self.machine.store_mut().variable());
-                self.side_conditions
-                    .extend([flag.is_integer(), truth.reflected_in(&flag)]);
-                (flag, true)
-            }
-        }
-    }
-
-    /// The operand as a condition. A number must then be 0 or 1.
-    pub fn truth(&mut self, operand: Operand) -> Truth {
-        match operand {
-            Operand::Truth(truth) => *truth,
-            Operand::Number(Number::Int(value @ (0 | 1))) => Truth::constant(value == 1),
-            other => {
-                let (flag, _) = self.expression(other);
-                self.side_conditions
+                self.declarations
                     .extend([flag.between(0, 1), flag.is_integer()]);
-                Truth::flag(&flag)
+                self.side_conditions.push(truth.reflected_in(&flag));
+                (flag, true)
             }
         }
     }
@@ -190,7 +234,6 @@ impl<'m> Evaluator<'m> {
     fn unary(&mut self, name: Atom, x: Operand) -> Option<Operand> {
         match (name, &x) {
             (PLUS | FLOAT | BRACES, _) => return Some(x),
-            (TILDE, _) => return Some(self.truth(x).negated().into()),
             (MINUS, Operand::Number(number)) => return Some(Operand::Number(number.negated())),
             (ROUND | INTEGER | TRUNCATE, _) => {
                 // The sign times the size rounded down, after adding a half if rounding.
@@ -235,19 +278,23 @@ impl<'m> Evaluator<'m> {
         &mut self,
         term: Cell,
         name: Atom,
-        a: Operand,
-        b: Operand,
+        [a, b]: [Operand; 2],
+        scope: Scope,
     ) -> Result<Option<Operand>, Raise> {
         if let Some(comparison) = Comparison::in_braces(name) {
-            return Ok(Some(self.compare(comparison, a, b).into()));
+            return Ok(Some(self.compare(comparison, [a, b], scope)?.into()));
         }
+        let are_numbers = matches!((&a, &b), (Operand::Number(_), Operand::Number(_)));
         Ok(Some(match name {
-            AND | COMMA => self.truth(a).and(self.truth(b)).into(),
-            OR | SEMICOLON => self.truth(a).or(self.truth(b)).into(),
-            ARROW => self.truth(a).negated().or(self.truth(b)).into(),
-            XOR if !matches!((&a, &b), (Operand::Number(_), Operand::Number(_))) => {
-                let [a, b] = [a, b].map(|side| self.truth(side).into());
-                self.compare(Comparison::Unequal, a, b).into()
+            AND | COMMA => self.truth(a, scope)?.and(self.truth(b, scope)?).into(),
+            OR | SEMICOLON => self.truth(a, scope)?.or(self.truth(b, scope)?).into(),
+            ARROW => self
+                .truth(a, scope)?
+                .negated()
+                .or(self.truth(b, scope)?)
+                .into(),
+            XOR if !are_numbers && self.is_boolean(&a) && self.is_boolean(&b) => {
+                self.compare(Comparison::Unequal, [a, b], scope)?.into()
             }
             QUOTIENT | DIV | MOD | REM | GCD | SHIFT_LEFT | SHIFT_RIGHT | BIT_AND | BIT_OR
             | XOR => {
@@ -270,14 +317,6 @@ impl<'m> Evaluator<'m> {
                 .machine
                 .type_error("integer", self.machine.heap.at(term.index() + position))),
         }
-    }
-
-    fn compare(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Truth {
-        if let Some(verdict) = verdict(comparison, &a, &b) {
-            return Truth::constant(verdict);
-        }
-        let ((a, is_whole), (b, is_also_whole)) = (self.expression(a), self.expression(b));
-        Truth::compare(comparison, &a, &b, is_whole && is_also_whole)
     }
 
     fn extend_sum(&mut self, sum: Operand, term: Operand, is_negated: bool) -> Operand {
@@ -315,7 +354,7 @@ impl<'m> Evaluator<'m> {
             MINUS => (a - b, true),
             TIMES => (a * b, true),
             SLASH => (a / b, false),
-            CARET | POWER => (a.pow(b), is_count),
+            CARET | POWER => (self.power(&a, &b), is_count),
             MIN => (a.min(b), true),
             MAX => (a.max(b), true),
             ATAN2 => (a.atan2(b), false),
@@ -328,6 +367,20 @@ impl<'m> Evaluator<'m> {
             is_whole && is_also_whole && keeps_integers,
             is_ground,
         ))
+    }
+}
+
+/// Whether an operation is undefined somewhere.
+fn is_partial(name: Atom, arity: usize) -> bool {
+    use Unary::{Acos, Acosh, Asin, Atanh, Ln, Sqrt, Tan};
+    match name.as_function() {
+        Some(function) => {
+            arity == 2 || matches!(function, Sqrt | Ln | Tan | Asin | Acos | Acosh | Atanh)
+        }
+        None => matches!(
+            name,
+            SLASH | CARET | POWER | ATAN2 | QUOTIENT | DIV | MOD | REM
+        ),
     }
 }
 

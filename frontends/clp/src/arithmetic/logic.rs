@@ -121,6 +121,24 @@ impl Truth {
         }
     }
 
+    pub fn of(constraint: Constraint) -> Self {
+        Self {
+            fails: !constraint.clone(),
+            holds: constraint,
+            depth: 0,
+        }
+    }
+
+    /// The same where all these hold. Elsewhere it neither holds nor fails.
+    pub fn provided(self, conditions: Vec<Constraint>) -> Self {
+        let with = |last| Constraint::All(conditions.iter().cloned().chain([last]).collect());
+        Self {
+            holds: with(self.holds),
+            fails: with(self.fails),
+            depth: self.depth + 1,
+        }
+    }
+
     pub fn negated(self) -> Self {
         Self {
             holds: self.fails,

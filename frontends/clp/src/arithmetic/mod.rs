@@ -1,5 +1,6 @@
 //! Numbers, and constraints on them.
 
+mod condition;
 mod domain;
 mod evaluate;
 mod leaves;
@@ -7,6 +8,7 @@ mod logic;
 mod number;
 mod pieces;
 mod post;
+mod power;
 mod search;
 
 pub use leaves::Leaves;

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
+use surebox_narrow::store::Rational;
 use surebox_narrow::{Expr, Interval, Unary};
 
 use crate::limits::INTEGER_BITS;
@@ -38,6 +39,21 @@ impl From<BigRational> for Number {
 impl From<BigInt> for Number {
     fn from(integer: BigInt) -> Self {
         BigRational::from_integer(integer).into()
+    }
+}
+
+impl From<&Rational> for Number {
+    fn from(value: &Rational) -> Self {
+        let long = || {
+            let text = value.to_string();
+            let (top, bottom) = text.split_once('/').unwrap_or((&text, "1"));
+            Some(BigRational::new_raw(top.parse().ok()?, bottom.parse().ok()?).into())
+        };
+        match value.parts() {
+            Some((top, 1)) => Self::Int(top),
+            Some((top, bottom)) => BigRational::new_raw(top.into(), bottom.into()).into(),
+            None => long().unwrap_or_else(|| value.enclosure().into()),
+        }
     }
 }
 
@@ -142,7 +158,11 @@ impl Number {
         match self.as_doubles() {
             Some((top, 1.0)) => top.into(),
             Some((top, bottom)) => Expr::from(top) / bottom,
-            None => Expr::enclosed(self.enclosure()),
+            None => {
+                let fraction = self.to_fraction().filter(|x| bits(x) <= FRACTION_BITS);
+                let exact = fraction.and_then(|x| Rational::parse(&x.to_string()));
+                exact.map_or_else(|| Expr::enclosed(self.enclosure()), |x| x.to_expr())
+            }
         }
     }
 

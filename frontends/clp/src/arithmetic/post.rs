@@ -11,10 +11,9 @@ use crate::term::{Cell, Tag};
 impl Evaluator<'_> {
     /// Posts the side conditions, and tells whether the store is still consistent.
     pub fn finish(self) -> bool {
-        self.side_conditions.iter().all(|constraint| {
-            self.machine
-                .post(constraint, self.steps / self.side_conditions.len())
-        })
+        let count = self.declarations.len() + self.side_conditions.len();
+        let mut constraints = self.declarations.iter().chain(&self.side_conditions);
+        constraints.all(|constraint| self.machine.post(constraint, self.steps / count))
     }
 
     fn require(mut self, constraint: Constraint) -> bool {
@@ -111,6 +110,7 @@ impl Machine {
                 .parts(term)
                 .and_then(|(name, _)| Some((name, self.heap.arguments(term, name)?)));
             let mut evaluator = Evaluator::new(self, true);
+            evaluator.is_in_braces = true;
             let comparison = binary.and_then(|(name, _)| Comparison::in_braces(name));
             let is_consistent = match (binary, comparison) {
                 (Some((COMMA | AND, [first, second])), _) => {
@@ -121,8 +121,7 @@ impl Machine {
                     evaluator.relate(comparison, left, right)?
                 }
                 _ => {
-                    let operand = evaluator.evaluate(term)?;
-                    let truth = evaluator.truth(operand);
+                    let truth = evaluator.condition(term)?;
                     evaluator.require(truth.holds)
                 }
             };

@@ -1,5 +1,6 @@
 //! What needs a search of the store's model: `solve/1`, optima, and the proof of an answer.
 
+use surebox_narrow::store::Mark;
 use surebox_narrow::{Expr, Interval, Model, Sense};
 use surebox_search::{Limits, Report, Solver, Stop, Technique};
 
@@ -48,25 +49,29 @@ impl Machine {
     }
 
     /// Narrows as far as it can. Then `None` if the constraints are refuted, and otherwise whether
-    /// they are proved to have a solution.
-    pub fn conclude(&mut self) -> Result<Option<bool>, Error> {
-        let verdict = if self.mark_count() == 0 {
-            Some(true)
-        } else if self.store_mut().settle().is_err() {
+    /// they are proved to have a solution. With a mark, those before it are assumed to have one.
+    pub fn prove(&mut self, since: Option<Mark>) -> Result<Option<bool>, Error> {
+        let verdict = if self.store_mut().settle().is_err() {
             None
         } else if self.store.is_satisfiable() {
+            self.confirm_cuts();
             Some(true)
+        } else if let Some(mark) = since {
+            self.prove_by_search(self.store.remainder_since(mark))?
         } else {
-            self.prove_by_search()?
+            let verdict = self.prove_by_search(self.store.remainder())?;
+            if verdict == Some(true) {
+                self.confirm_cuts();
+            }
+            verdict
         };
         if self.is_cancelled() {
             return Err(Error::Cancelled);
         }
-        Ok(verdict.map(|is_proved| is_proved && !self.ledger.is_doubtful))
+        Ok(verdict)
     }
 
-    fn prove_by_search(&self) -> Result<Option<bool>, Error> {
-        let mut model = self.store.remainder();
+    fn prove_by_search(&self, mut model: Model) -> Result<Option<bool>, Error> {
         let size = model.variables().len();
         if !(1..=PROOF_VARIABLES).contains(&size) {
             return Ok(Some(model.constraints().is_empty()));

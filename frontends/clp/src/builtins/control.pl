@@ -14,6 +14,12 @@
 
 \+ Goal :- ( call(Goal) -> fail ; true ).
 
+A \= B :- \+ A = B.
+
+compare(Order, A, B) :-
+    '$compare'(Sign, A, B),
+    ( nonvar(Sign) -> Order = Sign ; Order = (<) ; Order = (=) ; Order = (>) ).
+
 % A throw backtracks to the second clause of the latest '$catch' that has not exited.
 catch(Goal, Catcher, Recovery) :- '$catch'(Goal, Catcher, Recovery, _).
 '$catch'(Goal, _, _, Exited) :- call(Goal), '$exit'(Exited).

@@ -5,10 +5,8 @@ use crate::machine::{Bag, Machine, Outcome};
 pub fn open(machine: &mut Machine) -> Outcome {
     machine.bags.push(Bag {
         items: Vec::new(),
-        is_doubtful: false,
         bytes: machine.bags.last().map_or(0, |outer| outer.bytes) + size_of::<Bag>(),
         choices: machine.choice_count(),
-        marks: machine.mark_count(),
     });
     Ok(true)
 }
@@ -16,20 +14,18 @@ pub fn open(machine: &mut Machine) -> Outcome {
 /// Saves an answer and fails. Its constraints are about to go, so they are judged now.
 pub fn keep(machine: &mut Machine) -> Outcome {
     let [term] = machine.arguments();
-    let has_constraints = machine
-        .bags
-        .last()
-        .is_some_and(|bag| machine.mark_count() > bag.marks);
-    let verdict = if has_constraints {
-        machine.conclude()?
-    } else {
-        Some(true)
+    let Some(start) = machine.bags.last().map(|bag| bag.choices) else {
+        return Ok(false);
     };
-    if let Some(is_proved) = verdict {
+    if start < machine.choice_count()
+        && let Some(is_proved) = machine.judge_since(start)?
+    {
+        if !is_proved {
+            machine.guess();
+        }
         let saved = machine.save(term, true)?;
         machine.reserve(saved.bytes())?;
         if let Some(bag) = machine.bags.last_mut() {
-            bag.is_doubtful |= !is_proved;
             bag.bytes += saved.bytes();
             bag.items.push(saved);
         }
@@ -41,9 +37,6 @@ pub fn collect(machine: &mut Machine) -> Outcome {
     let ([target], Some(bag)) = (machine.arguments(), machine.bags.pop()) else {
         return Ok(false);
     };
-    if bag.is_doubtful {
-        machine.doubt();
-    }
     let mut items = Vec::new();
     for saved in bag.items {
         machine.reserve(0)?;

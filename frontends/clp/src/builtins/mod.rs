@@ -5,6 +5,8 @@ mod format;
 mod terms;
 mod text;
 
+use std::cmp::Ordering;
+
 use surebox_narrow::Sense::{Maximize, Minimize};
 
 use crate::arithmetic::{Comparison, Number};
@@ -34,7 +36,7 @@ const NATIVES: &[(&str, usize, Native)] = &[
     ("$ball", 1, Machine::take_ball),
     ("$cut", 1, |m| {
         let count = m.count(m.arguments::<1>()[0])?;
-        m.cut(count);
+        m.commit(count);
         Ok(true)
     }),
     ("$bag", 0, findall::open),
@@ -45,27 +47,19 @@ const NATIVES: &[(&str, usize, Native)] = &[
         let [a, b] = m.arguments();
         Ok(m.unify(a, b))
     }),
-    ("\\=", 2, |m| {
-        let [a, b] = m.arguments();
-        Ok(!m.tentatively(|m| m.unify(a, b)))
-    }),
-    ("==", 2, |m| Ok(terms::order(m).is_eq())),
-    ("\\==", 2, |m| Ok(terms::order(m).is_ne())),
-    ("@<", 2, |m| Ok(terms::order(m).is_lt())),
-    ("@>", 2, |m| Ok(terms::order(m).is_gt())),
-    ("@=<", 2, |m| Ok(terms::order(m).is_le())),
-    ("@>=", 2, |m| Ok(terms::order(m).is_ge())),
-    ("compare", 3, terms::compare),
+    ("==", 2, |m| Ok(terms::identical(m, true))),
+    ("\\==", 2, |m| Ok(terms::identical(m, false))),
+    ("@<", 2, |m| Ok(terms::ordered(m, Ordering::is_lt))),
+    ("@>", 2, |m| Ok(terms::ordered(m, Ordering::is_gt))),
+    ("@=<", 2, |m| Ok(terms::ordered(m, Ordering::is_le))),
+    ("@>=", 2, |m| Ok(terms::ordered(m, Ordering::is_ge))),
+    ("$compare", 3, terms::compare),
     ("var", 1, |m| Ok(m.subject().is_variable())),
     ("nonvar", 1, |m| Ok(!m.subject().is_variable())),
     ("atom", 1, |m| Ok(m.subject().tag() == Tag::Atom)),
     ("number", 1, |m| Ok(m.subject().is_number())),
-    ("integer", 1, |m| {
-        Ok(m.subject_value().is_some_and(|x| x.is_integer()))
-    }),
-    ("float", 1, |m| {
-        Ok(m.subject_value().is_some_and(|x| !x.is_integer()))
-    }),
+    ("integer", 1, |m| Ok(m.is_whole(true))),
+    ("float", 1, |m| Ok(m.is_whole(false))),
     ("rational", 1, |m| {
         Ok(m.subject_value()
             .is_some_and(|x| !matches!(x, Number::Near(_))))
@@ -145,6 +139,22 @@ impl Machine {
 
     fn subject_value(&self) -> Option<Number> {
         self.value(self.arguments::<1>()[0])
+    }
+
+    /// The outcome of a test. One that cannot be decided succeeds, in doubt.
+    fn admit(&mut self, verdict: Option<bool>) -> bool {
+        verdict.unwrap_or_else(|| {
+            self.doubt();
+            true
+        })
+    }
+
+    /// Whether the first argument is a number that is an integer, or one that is not.
+    fn is_whole(&mut self, wanted: bool) -> bool {
+        self.admit(match self.subject_value() {
+            Some(Number::Near(range)) if range.lo().ceil() <= range.hi() => None,
+            number => Some(number.is_some_and(|x| x.is_integer() == wanted)),
+        })
     }
 
     fn count(&mut self, term: Cell) -> Result<usize, Raise> {

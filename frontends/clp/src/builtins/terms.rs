@@ -9,19 +9,37 @@ use crate::term::{Cell, Tag};
 /// The arity that a functor cell can hold.
 const MOST_ARGUMENTS: usize = (1 << 29) - 1;
 
-pub fn order(machine: &mut Machine) -> Ordering {
+/// `==/2`, or its opposite.
+pub fn identical(machine: &mut Machine, wanted: bool) -> bool {
     let [a, b] = machine.arguments();
-    machine.order(a, b)
+    let verdict = machine.are_identical(a, b);
+    machine.admit(verdict.map(|found| found == wanted))
 }
 
+pub fn ordered(machine: &mut Machine, test: fn(Ordering) -> bool) -> bool {
+    let [a, b] = machine.arguments();
+    let (order, is_certain) = machine.order(a, b);
+    machine.admit(is_certain.then(|| test(order)))
+}
+
+/// `'$compare'(Sign, A, B)`, which leaves `Sign` free if the order is not certain.
 pub fn compare(machine: &mut Machine) -> Outcome {
     let [target, a, b] = machine.arguments();
     let sign = match machine.order(a, b) {
-        Ordering::Less => LESS,
-        Ordering::Equal => UNIFY,
-        Ordering::Greater => GREATER,
+        (_, false) => return Ok(machine.admit(None)),
+        (Ordering::Less, _) => LESS,
+        (Ordering::Equal, _) => UNIFY,
+        (Ordering::Greater, _) => GREATER,
     };
     Ok(machine.unify(target, Cell::atom(sign)))
+}
+
+fn is_before(machine: &mut Machine, a: Cell, b: Cell) -> bool {
+    let (order, is_certain) = machine.order(a, b);
+    if !is_certain {
+        machine.guess();
+    }
+    order.is_lt()
 }
 
 /// Unifies `target` with the term of this name and these arguments.
@@ -141,7 +159,7 @@ fn merge_sort(machine: &mut Machine, mut left: Vec<(Cell, Cell)>) -> Vec<(Cell, 
     let mut right = merge_sort(machine, right).into_iter().peekable();
     for item in merge_sort(machine, left) {
         while let Some(smaller) =
-            right.next_if(|other| !machine.is_cancelled() && machine.order(other.0, item.0).is_lt())
+            right.next_if(|other| !machine.is_cancelled() && is_before(machine, other.0, item.0))
         {
             merged.push(smaller);
         }

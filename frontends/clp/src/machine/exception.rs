@@ -104,6 +104,12 @@ impl Machine {
         let Some(index) = self.choices.iter().rposition(is_active) else {
             return Err(Error::Uncaught(self.describe(ball)));
         };
+        // A throw cuts, and cannot be put off.
+        match self.judge_since(index)? {
+            None => return Ok(Step::Backtrack),
+            Some(false) => self.guess(),
+            Some(true) => {}
+        }
         self.cut(index + 1);
         self.bags
             .truncate(self.bags.partition_point(|bag| bag.choices <= index));
@@ -128,6 +134,7 @@ impl Machine {
             == Some(flag)
         {
             self.cut(self.choices.len() - 1);
+            self.doubt = self.doubt.min(self.choices.len());
         }
         Ok(self.unify(flag, Cell::count(1)))
     }

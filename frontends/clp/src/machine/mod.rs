@@ -3,7 +3,9 @@
 //!
 //! Every variable lives on the heap, so a frame can always be given up at its last call.
 
+mod commit;
 mod exception;
+mod order;
 mod run;
 mod saved;
 mod unify;
@@ -41,6 +43,11 @@ enum Alternative {
     /// Clauses of this predicate, from this one on.
     Clauses(usize, usize),
     Branch,
+    /// A cut that was put off, and would keep this many choices.
+    Cut {
+        barrier: usize,
+        is_proved: bool,
+    },
     Exhausted,
 }
 
@@ -55,6 +62,7 @@ struct Choice {
     marks: usize,
     arguments: usize,
     calls: usize,
+    doubt: usize,
 }
 
 /// An instruction, and the frame that it runs in.
@@ -64,22 +72,11 @@ struct Position {
     frame: usize,
 }
 
-/// What is counted beside the store, and undone with it.
-#[derive(Clone, Copy, Default)]
-pub struct Ledger {
-    /// The size of the constraints posted, in bytes.
-    pub bytes: usize,
-    /// Whether the derivation rests on something unproved that the store does not show.
-    pub is_doubtful: bool,
-}
-
 /// The answers that `findall/3` has so far.
 pub struct Bag {
     pub items: Vec<Saved>,
-    pub is_doubtful: bool,
     pub bytes: usize,
     pub choices: usize,
-    pub marks: usize,
 }
 
 pub struct Machine {
@@ -87,7 +84,13 @@ pub struct Machine {
     pub settings: Settings,
     pub heap: Heap,
     pub store: Store,
-    pub ledger: Ledger,
+    /// The size of the constraints posted.
+    store_bytes: usize,
+    /// How many choices are older than the latest step that is unproved and that the store does not
+    /// show. It is 0 if there is no such step.
+    doubt: usize,
+    /// See [`guess`](Self::guess).
+    pub has_guessed: bool,
     pub leaves: Leaves,
     pub bags: Vec<Bag>,
     /// What was written, unless the settings name another place.
@@ -106,7 +109,7 @@ pub struct Machine {
     /// The variables to unbind, as they were.
     trail: Vec<Cell>,
     /// The store as it was before its first change under each choice. Pure Prolog takes no marks.
-    marks: Vec<(Mark, Ledger)>,
+    marks: Vec<(Mark, usize)>,
     /// The heap and the frames below these belong to the latest choice.
     old_heap: usize,
     old_frames: usize,
@@ -132,7 +135,9 @@ impl Machine {
             settings,
             heap,
             store,
-            ledger: Ledger::default(),
+            store_bytes: 0,
+            doubt: 0,
+            has_guessed: false,
             leaves: Leaves::default(),
             bags: Vec::new(),
             output: String::new(),
@@ -194,16 +199,10 @@ impl Machine {
             .last()
             .is_some_and(|choice| choice.marks == self.marks.len())
         {
-            self.marks.push((self.store.mark(), self.ledger));
+            self.marks.push((self.store.mark(), self.store_bytes));
         }
         self.next_check = 0;
         &mut self.store
-    }
-
-    /// Makes every answer of this derivation conditional.
-    pub fn doubt(&mut self) {
-        self.store_mut();
-        self.ledger.is_doubtful = true;
     }
 
     pub fn spare_bytes(&self) -> usize {
@@ -216,7 +215,7 @@ impl Machine {
             + size_of_val(&self.marks[..])
             + self.store.domains().len() * STORE_BYTES
             + self.calls * CALL_BYTES
-            + self.ledger.bytes
+            + self.store_bytes
             + self.bags.last().map_or(0, |bag| bag.bytes)
             + self.output.len()
             + (self.atoms().bytes() - self.atom_bytes);
@@ -242,7 +241,7 @@ impl Machine {
     pub fn charge(&mut self, operations: usize) {
         const OPERATION_BYTES: usize = 192;
         self.store_mut();
-        self.ledger.bytes += STORE_BYTES + operations * OPERATION_BYTES;
+        self.store_bytes += STORE_BYTES + operations * OPERATION_BYTES;
     }
 
     #[inline(always)]
@@ -272,13 +271,14 @@ impl Machine {
             marks: self.marks.len(),
             arguments: self.saved_arguments.len(),
             calls: self.calls,
+            doubt: self.doubt,
         });
         self.saved_arguments
             .extend_from_slice(&self.registers[..arity]);
     }
 
     /// Keeps only the oldest `count` choices, and always the first.
-    pub fn cut(&mut self, count: usize) {
+    fn cut(&mut self, count: usize) {
         let count = count.max(1);
         if let Some(oldest) = self.choices.get(count) {
             self.saved_arguments.truncate(oldest.arguments);
@@ -295,22 +295,14 @@ impl Machine {
             self.heap.cells[variable.index()] = variable;
         }
         self.heap.cells.truncate(choice.heap);
-        if let Some(&(mark, ledger)) = self.marks.get(choice.marks) {
+        if let Some(&(mark, bytes)) = self.marks.get(choice.marks) {
             self.store.undo(mark);
-            self.ledger = ledger;
+            self.store_bytes = bytes;
             self.marks.truncate(choice.marks);
         }
         (self.position, self.calls) = (choice.position, choice.calls);
+        self.doubt = choice.doubt;
         choice
-    }
-
-    /// Runs a test, and undoes whatever it did.
-    pub fn tentatively<T>(&mut self, test: impl FnOnce(&mut Self) -> T) -> T {
-        self.push_choice(Alternative::Branch, self.position, 0);
-        let result = test(self);
-        self.restore();
-        self.cut(self.choices.len() - 1);
-        result
     }
 
     /// The dereferenced term, or the value of an interval variable that is known exactly.

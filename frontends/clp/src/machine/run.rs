@@ -41,7 +41,7 @@ impl Machine {
                 Step::Call(_) => {}
                 Step::Continue => step = self.body(&database),
                 Step::Backtrack if self.is_cancelled() => return Err(Error::Cancelled),
-                Step::Backtrack => step = self.backtrack(&database),
+                Step::Backtrack => step = self.backtrack(&database)?,
                 Step::Answer => return Ok(true),
                 Step::Exhausted => return Ok(false),
             }
@@ -120,10 +120,14 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn backtrack(&mut self, database: &Database) -> Step {
+    fn backtrack(&mut self, database: &Database) -> Result<Step, Error> {
         let choice = self.restore();
         let barrier = self.choices.len() - 1;
-        match choice.alternative {
+        Ok(match choice.alternative {
+            Alternative::Cut { barrier, is_proved } => {
+                self.settle_cut(barrier, is_proved)?;
+                Step::Backtrack
+            }
             Alternative::Exhausted => Step::Exhausted,
             Alternative::Branch => {
                 self.cut(barrier);
@@ -140,7 +144,7 @@ impl Machine {
                 }
                 self.enter(&predicate.clauses[index], predicate.arity, barrier)
             }
-        }
+        })
     }
 
     fn load_arguments(&mut self, start: usize) {
@@ -296,12 +300,12 @@ impl Machine {
                     self.push_choice(Alternative::Branch, Position { instruction, frame }, 0)
                 }
                 Instruction::Jump(target) => self.position.instruction = *target,
-                Instruction::Cut => self.cut(self.frames[frame + BARRIER].index()),
+                Instruction::Cut => self.commit(self.frames[frame + BARRIER].index()),
                 Instruction::Mark(slot) => {
                     self.frames[slots + slot] = Cell::count(self.choices.len())
                 }
                 Instruction::CutTo(slot, more) => {
-                    self.cut(self.frames[slots + slot].index() + more)
+                    self.commit(self.frames[slots + slot].index() + more)
                 }
                 Instruction::Fail => return Step::Backtrack,
                 Instruction::Answer => return Step::Answer,

@@ -1,12 +1,8 @@
-//! Unification, extended to interval variables as in section 6.2.2 of Chiu and Lee, and the
-//! standard order of terms.
-
-use std::cmp::Ordering;
+//! Unification, extended to interval variables as in section 6.2.2 of Chiu and Lee.
 
 use rustc_hash::FxHashSet;
 
 use super::Machine;
-use crate::arithmetic::Number;
 use crate::term::{Cell, Tag};
 
 /// After this many pairs of compounds, each is visited only once: terms may be cyclic or shared.
@@ -43,7 +39,7 @@ impl Machine {
     }
 
     /// Visits the places where two terms differ, from the left, until `visit` gives a result.
-    fn walk_pairs<T>(
+    pub(super) fn walk_pairs<T>(
         &mut self,
         a: Cell,
         b: Cell,
@@ -72,39 +68,5 @@ impl Machine {
             }
         }
         None
-    }
-
-    /// The standard order: variables, numbers, atoms, and compounds by arity, name and arguments.
-    pub fn order(&mut self, a: Cell, b: Cell) -> Ordering {
-        let differ = |machine: &mut Self, a, b| {
-            Some(machine.order_leaves(a, b)).filter(|order| order.is_ne())
-        };
-        self.walk_pairs(a, b, differ).unwrap_or(Ordering::Equal)
-    }
-
-    fn order_leaves(&self, a: Cell, b: Cell) -> Ordering {
-        match (self.value(a), self.value(b)) {
-            (Some(x), Some(y)) => {
-                // An inexact number stands just after its lower end, which keeps the order total.
-                let start = |number: &Number| match number {
-                    Number::Near(range) => Number::from_double(range.lo().max(f64::MIN)),
-                    exact => exact.clone(),
-                };
-                let identity = |number: &Number, term| {
-                    matches!(number, Number::Near(_))
-                        .then(|| self.heap.block(term).last().map(|x| x.index()))
-                };
-                let by_value = start(&x).compare(&start(&y)).unwrap_or(Ordering::Equal);
-                by_value.then_with(|| identity(&x, a).cmp(&identity(&y, b)))
-            }
-            (x, y) => {
-                let rank = |term: Cell, is_number| match self.heap.parts(term) {
-                    Some((name, arguments)) => (2, arguments.len(), Some(self.atoms().name(name))),
-                    None if is_number => (1, 0, None),
-                    None => (0, term.index(), None),
-                };
-                rank(a, x.is_some()).cmp(&rank(b, y.is_some()))
-            }
-        }
     }
 }

@@ -152,7 +152,7 @@ fn solve_gives_proved_roots_in_ascending_order() {
         "",
         "
         _X^2 =:= 2, solve(_X), _X > 0 ==> true
-        _X^2 =:= 2, solve(_X), _X > 0, _X^2 =:= 2 + 1e-30 ==> true (conditional)
+        _X^2 =:= 2, solve(_X), _X > 0, _X^2 =:= 2 + 1e-30 ==> false
         _X^2 =:= 2, solve(_X), _X > 0, _X > sqrt(2) ==> true (conditional)
         X::real(0, 10), abs(X - 5) >= 3, solve(X) ==> X in [0, 2] ; X in [8, 10]
         solve([]), solve([1]) ==> true
@@ -169,7 +169,7 @@ fn findall_keeps_values_and_admits_what_it_drops() {
         findall(X, (X > 1, X < 2), [Y]) ==> Y in [1, 2] (conditional)
         findall(x, sqrt(2)^2 =:= 2, L) ==> L = [x] (conditional)
         findall(x, (X*Y =:= 1, X + Y =:= 0), L) ==> L = []
-        ( findall(x, sqrt(2)^2 =:= 2, _), fail ; true ) ==> true
+        ( findall(x, sqrt(2)^2 =:= 2, _), fail ; true ) ==> true (conditional)
     ",
     );
 }

@@ -1,5 +1,6 @@
 //! The logic language, through its public API.
 
+mod claims;
 mod constraints;
 mod examples;
 mod limits;
