@@ -9,8 +9,9 @@ use super::{axpy, position_of_largest, vectorized};
 /// processor.
 pub fn complete_pivots(matrix: DMatrix<f64>, negligible: f64) -> Vec<(usize, usize)> {
     let height = matrix.nrows().max(1);
+    let mut columns: Vec<usize> = (0..matrix.ncols()).collect();
     let mut entries: Vec<f64> = matrix.data.into();
-    let mut pivots = Vec::new();
+    let (mut pivots, mut pivot_column) = (Vec::new(), Vec::new());
     vectorized(
         #[inline(always)]
         || {
@@ -21,8 +22,9 @@ pub fn complete_pivots(matrix: DMatrix<f64>, negligible: f64) -> Vec<(usize, usi
                 if pivot.abs() <= negligible || !pivot.is_finite() {
                     break;
                 }
-                pivots.push((row, column));
-                let pivot_column = entries[column * height..][..height].to_vec();
+                pivots.push((row, columns.remove(column)));
+                pivot_column.clear();
+                pivot_column.extend(entries.drain(column * height..(column + 1) * height));
                 for other in entries
                     .chunks_exact_mut(height)
                     .filter(|other| other[row] != 0.0)
