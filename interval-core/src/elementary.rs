@@ -1,4 +1,4 @@
-//! The exponential, the logarithm and the hyperbolic functions.
+//! The exponential, the logarithms and the hyperbolic functions.
 //!
 //! `pxfm` gives each value to within one ulp, so the doubles on either side enclose the true one.
 
@@ -23,6 +23,16 @@ pub(crate) fn value_at(f: fn(f64) -> f64, exact: (f64, f64), x: f64) -> Interval
 
 /// The fixed point of the odd functions.
 pub(crate) const ORIGIN: (f64, f64) = (0.0, 0.0);
+
+/// A logarithm at one point, which is exact at a power of the base.
+fn logarithm_at(f: fn(f64) -> f64, base: f64, x: f64) -> Interval {
+    let nearest = f(x);
+    if nearest.fract() == 0.0 && Interval::point(base).pow(nearest.into()) == Interval::raw(x, x) {
+        Interval::raw(nearest, nearest)
+    } else {
+        around(nearest)
+    }
+}
 
 impl Interval {
     /// The image under an increasing function, given its enclosure at a point.
@@ -53,6 +63,18 @@ impl Interval {
     pub fn ln(self) -> Self {
         self.positive_part()
             .map_increasing(|x| value_at(pxfm::f_log, (1.0, 0.0), x))
+    }
+
+    /// The logarithm to base 2 of the positive members.
+    pub fn log2(self) -> Self {
+        self.positive_part()
+            .map_increasing(|x| logarithm_at(pxfm::f_log2, 2.0, x))
+    }
+
+    /// The logarithm to base 10 of the positive members.
+    pub fn log10(self) -> Self {
+        self.positive_part()
+            .map_increasing(|x| logarithm_at(pxfm::f_log10, 10.0, x))
     }
 
     /// The hyperbolic sine.

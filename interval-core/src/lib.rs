@@ -20,6 +20,7 @@
 //! # Ok::<(), surebox_interval_core::IntervalError>(())
 //! ```
 
+mod angle;
 mod arithmetic;
 mod backend;
 pub mod ball;
@@ -35,10 +36,12 @@ pub mod reverse;
 pub mod round;
 #[cfg(feature = "serde")]
 mod serialize;
+mod special;
 #[cfg(test)]
 mod testing;
 mod trigonometric;
 
+pub use angle::Angle;
 pub use boxes::IntervalBox;
 pub use interval::{Interval, IntervalError};
 pub use mode::DefaultMode;

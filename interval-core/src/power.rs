@@ -153,6 +153,11 @@ impl Interval {
         }
     }
 
+    /// The real cube root, of members of any sign.
+    pub fn cbrt(self) -> Self {
+        self.root(3)
+    }
+
     /// The real power of IEEE 1788: defined for a positive base, and for a base of 0 with a
     /// positive exponent.
     pub fn pow(self, exponent: Self) -> Self {

@@ -3,6 +3,11 @@
 //! `reverse::f(result, x)` encloses the members `v` of `x` at which `f` is defined and `f(v)` lies
 //! in `result`. It is always a subset of `x`.
 
+mod preimage;
+mod special;
+
+pub use special::*;
+
 use crate::Interval;
 use crate::interval::INF;
 use crate::round::{add_down, add_up, div_down, div_up, mul_down, mul_up};
@@ -165,6 +170,23 @@ pub fn exp(result: Interval, x: Interval) -> Interval {
 /// Narrows `x`, given that its logarithm is in `result`.
 pub fn ln(result: Interval, x: Interval) -> Interval {
     x.positive_part().intersect(result.exp())
+}
+
+/// Narrows `x`, given that its logarithm to base 2 is in `result`.
+pub fn log2(result: Interval, x: Interval) -> Interval {
+    x.positive_part()
+        .intersect(Interval::point(2.0).pow(result))
+}
+
+/// Narrows `x`, given that its logarithm to base 10 is in `result`.
+pub fn log10(result: Interval, x: Interval) -> Interval {
+    x.positive_part()
+        .intersect(Interval::point(10.0).pow(result))
+}
+
+/// Narrows `x`, given that its cube root is in `result`.
+pub fn cbrt(result: Interval, x: Interval) -> Interval {
+    x.intersect(result.powi(3))
 }
 
 /// Narrows `x`, given that its hyperbolic sine is in `result`.

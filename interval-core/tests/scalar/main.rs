@@ -6,4 +6,6 @@ mod itf1788;
 mod oracle;
 mod random;
 mod reverse;
+mod special;
+mod special_oracle;
 mod text;
