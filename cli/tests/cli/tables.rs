@@ -60,6 +60,7 @@ fn data_is_not_taken_for_a_heading_or_a_label() {
             "eq,x,y\ne1,two,TBD\ne2,1,1\ne3,1,-1",
             "`two` is not a number",
         ),
+        ("eq,x,y\ne1,,\ne2,1,1\ne3,1,-1", "`e1` has no numbers"),
         (",x,y\n7,1,1\n3,1,-1", "does not number the rows"),
     ] {
         assert_refused(&linear("data", a, "3\n1"), 2, cause);

@@ -57,12 +57,35 @@ fn envelope(k: u32, x: f64) -> f64 {
     })
 }
 
+/// The range between two points with their values. Unless it is monotone, the piece is halved.
+fn near_chord(
+    k: u32,
+    ends @ [(a, first), (b, second)]: [(f64, Interval); 2],
+    halvings: u32,
+) -> Interval {
+    // If |f''| <= M on a piece of width w, the slope is within M w / 2 of the chord's, and the value
+    // within M w² / 8 of the chord.
+    let sag = (Interval::point(b) - a).sqr() * envelope(k + 2, a) / 8.0;
+    if (second - first).mig() >= (sag * 4.0).hi {
+        return first.hull(second);
+    }
+    if halvings == 0 {
+        return first.hull(second) + sag * Interval::UNIT;
+    }
+    let at = Interval::raw(a, b).mid();
+    let middle = (at, value(k, at));
+    let [left, right] =
+        [[ends[0], middle], [middle, ends[1]]].map(|ends| near_chord(k, ends, halvings - 1));
+    left.hull(right)
+}
+
 /// The range of a derivative, from its values at points and the envelope of the next but one.
 fn by_chords(k: u32, x: Interval) -> Interval {
-    /// Tuning: on pieces this short, a chord errs by under 1% of the envelope.
-    const PIECE: f64 = 0.25;
+    /// Tuning: on pieces this short, so often halved, a chord errs by under 0.02% of the envelope.
+    const PIECE: f64 = 0.5;
+    const HALVINGS: u32 = 4;
     /// Tuning: more than a whole wave. The envelope serves for what is left.
-    const PIECES: usize = 32;
+    const PIECES: usize = 16;
     let (mut at, mut here) = (x.lo, value(k, x.lo));
     let mut range = here;
     for _ in 0..PIECES {
@@ -70,17 +93,9 @@ fn by_chords(k: u32, x: Interval) -> Interval {
         if next == at {
             break;
         }
-        // If |f''| <= M on a piece of width w, the slope is within M w / 2 of the chord's, and the
-        // value within M w² / 8 of the chord.
         let there = value(k, next);
-        let sag = (Interval::point(next) - at).sqr() * envelope(k + 2, at) / 8.0;
-        let is_monotone = (there - here).mig() >= (sag * 4.0).hi;
-        let error = if is_monotone {
-            Interval::ZERO
-        } else {
-            sag * Interval::UNIT
-        };
-        (at, here, range) = (next, there, range.hull(here.hull(there) + error));
+        range = range.hull(near_chord(k, [(at, here), (next, there)], HALVINGS));
+        (at, here) = (next, there);
     }
     if at < x.hi {
         range = range.hull(Interval::UNIT * envelope(k, at));

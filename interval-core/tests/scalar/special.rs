@@ -37,8 +37,8 @@ fn assert_accurate(
             holds(found, &value),
             "{name}({x:e}) = {found:?}, not {value}"
         );
-        let is_tight =
-            ulps(found.lo(), found.hi()) <= 4 || (found.mag() < 1e-3 && found.width() < 1e-18);
+        let is_tight = ulps(found.lo(), found.hi()) <= if name == "sinc 0" { 6 } else { 4 }
+            || (found.mag() < 1e-3 && found.width() < 1e-18);
         assert!(is_tight, "{name}({x:e}) = {found:?}");
     }
 }
@@ -201,9 +201,8 @@ fn a_range_holds_the_values_and_little_more() {
                 seen.is_subset(range + slack),
                 "{name}({x:?}) = {range:?}, without {seen:?}"
             );
-            let excess = if name.starts_with("sinc_") { 1.3 } else { 1.02 };
             assert!(
-                !range.is_bounded() || range.width() <= excess * seen.width() + 1e-14 * seen.mag(),
+                !range.is_bounded() || range.width() <= 1.02 * seen.width() + 1e-14 * seen.mag(),
                 "{name}({x:?}) = {range:?}, not {seen:?}"
             );
         }

@@ -106,7 +106,7 @@ impl<'a> Margins<'a> {
     pub(super) fn check(&self, first: &[Piece<'_>]) -> Parsed<()> {
         let margin = self.left.len();
         let is_labelled = first[..margin].iter().any(|cell| !cell.text.is_empty());
-        for row in self.above.iter().filter(|row| row.len() > margin) {
+        for row in self.above.iter().filter(|row| row.len() >= margin) {
             let (labels, cells) = row.split_at(margin);
             // Above labelled rows, one with no label of its own is plainly a header.
             let is_header = is_labelled && labels.iter().all(|cell| cell.text.is_empty());
@@ -122,11 +122,14 @@ impl<'a> Margins<'a> {
                 .zip(first)
                 .any(|(a, b)| is_same_series(a.text, b.text))
             {
-                return Err(cells[0]
-                    .fault(format!(
-                        "`{}` is not a number, but its row is labelled like those below",
-                        shorten(cells[0].text)
-                    ))
+                let cell = cells.first().unwrap_or(&labels[0]);
+                let text = shorten(cell.text);
+                let message =
+                    format!("`{text}` is not a number, but its row is labelled like those below");
+                let bare =
+                    format!("the row `{text}` has no numbers, but is labelled like those below");
+                return Err(cell
+                    .fault(if cells.is_empty() { bare } else { message })
                     .help(help));
             }
         }
