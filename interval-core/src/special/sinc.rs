@@ -84,13 +84,14 @@ fn by_chords(k: u32, x: Interval) -> Interval {
     /// Tuning: on pieces this short, so often halved, a chord errs by under 0.02% of the envelope.
     const PIECE: f64 = 0.5;
     const HALVINGS: u32 = 4;
-    /// Tuning: more than a whole wave. The envelope serves for what is left.
-    const PIECES: usize = 16;
+    /// Tuning: the envelope serves for the rest after five waves, or once it would add so little.
+    const PIECES: usize = 64;
+    const EXCESS: f64 = 1.01;
     let (mut at, mut here) = (x.lo, value(k, x.lo));
     let mut range = here;
     for _ in 0..PIECES {
         let next = (at + PIECE).min(x.hi);
-        if next == at {
+        if next == at || envelope(k, at) <= EXCESS * range.hi.min(-range.lo) {
             break;
         }
         let there = value(k, next);
