@@ -7,9 +7,11 @@ use std::f64::consts::{FRAC_2_PI, PI, TAU};
 
 /// `floor(x / (π/2))` modulo 4, exactly, for a finite `x`.
 fn quadrant(x: f64) -> u32 {
+    debug_assert!(x.is_finite());
     let turns = x * FRAC_2_PI;
     if turns.abs() < 1e9 {
-        // The error of `turns` is below 3e-7, so away from an integer its floor is right.
+        // The constant and the product each err by u, so `turns` errs by under 3e-7, and away
+        // from an integer its floor is right.
         let whole = turns as i64;
         let fraction = (turns - whole as f64).abs();
         if (fraction > 1e-6 || whole == 0) && fraction < 1.0 - 1e-6 {
@@ -144,5 +146,24 @@ impl Interval {
             angles = angles.hull(-upper_angles((-self).positive_part(), x));
         }
         angles
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::config;
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn the_doubles_around_an_axis_lie_in_its_two_quadrants(axis in (-1i64 << 40..1i64 << 40, 0..40u32).prop_map(|(k, shift): (i64, u32)| k >> shift)) {
+            let around = Interval::HALF_PI * axis as f64;
+            let found = [quadrant(around.lo.next_down()), quadrant(around.hi)];
+            prop_assert_eq!(found.map(i64::from), [(axis - 1) & 3, axis & 3]);
+        }
     }
 }

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::Interval;
+use crate::{Equation, Interval, System};
 
 /// Seeded, so that a failure repeats.
 pub fn config() -> ProptestConfig {
@@ -36,4 +36,25 @@ pub fn dot(pairs: impl IntoIterator<Item = (f64, f64)>) -> BigRational {
 
 pub fn holds(x: Interval, value: &BigRational) -> bool {
     (dot([(x.lo(), 1.0)])..=dot([(x.hi(), 1.0)])).contains(value)
+}
+
+/// A diagonally dominant tridiagonal system, and the solution of a real one on its boundary.
+pub fn dominant_system() -> impl Strategy<Value = (System, Vec<f64>)> {
+    let entry = (-8..8i32, -1..=1i32).prop_map(|(x, reach)| (f64::from(x), f64::from(reach)));
+    prop::collection::vec(([entry.clone(), entry.clone(), entry], -99..99i32), 12..20).prop_map(
+        |rows| {
+            let solution: Vec<f64> = rows.iter().map(|row| row.1.into()).collect();
+            let equation = |i: usize| {
+                let band = (i.max(1) - 1..rows.len().min(i + 2)).zip(rows[i].0);
+                let terms = band.map(|(j, (a, reach))| (j, a + 30.0 * f64::from(i == j), reach));
+                let rhs: f64 = terms.clone().map(|(j, a, _)| a * solution[j]).sum();
+                Equation::new(
+                    terms.map(|(j, a, reach)| (j, Interval::point(a).hull((a + reach).into()))),
+                    rhs,
+                )
+            };
+            let equations = (0..rows.len()).map(equation).collect();
+            (System::new(rows.len(), equations).unwrap(), solution)
+        },
+    )
 }

@@ -79,6 +79,9 @@ fn exp_near<S: Simd>(x: S) -> S {
         S::splat(-LN_2_PIECES[1]),
         k.mul_add(S::splat(-LN_2_PIECES[0]), x),
     );
+    // The first product is exact, so `reduced` errs by about u. It is at most ln(2) / 2, which leaves
+    // a tail of 0.35^14 / 14! < u / 16.
+    debug_assert!(reduced.to_array().iter().all(|r| r.abs() < 0.35));
     polynomial(&EXP, reduced) * k.power_of_two()
 }
 
@@ -104,6 +107,9 @@ fn ln_near<S: Simd>(x: S) -> S {
     let exponent = (x * S::splat(SQRT_2)).exponent();
     let (mantissa, one) = (x * (-exponent).power_of_two(), S::splat(1.0));
     let s = (mantissa - one) / (mantissa + one);
+    // ln(mantissa) = 2 atanh(s), with |s| < 0.172 and so a tail of s^24 / 25 < u / 1000. It is at
+    // most half of any multiple of ln 2, so the sum cancels one bit at worst.
+    debug_assert!(s.to_array().iter().all(|s| s.abs() < 0.172));
     exponent.mul_add(S::splat(LN_2), (s + s) * polynomial(&ATANH, s * s))
 }
 
@@ -178,6 +184,9 @@ impl Wave {
         }
         let value = reduced * polynomial(&SIN, reduced * reduced);
         let value = S::select(is_even(piece), value, -value);
+        // The first two products are exact. The third, the rest of π, and the rounding of a partial
+        // result that is larger than the last are each under 2^-110 a turn. The tail of the series
+        // is (π/2)^24 / 25! < u / 1000.
         let error = turns
             .abs()
             .mul_add(S::splat(power_of_two(-100)), x.underflow());

@@ -16,7 +16,7 @@ pub(super) const MAX_TERMS: usize = 12;
 /// A pivot that must be substituted in other rows is at least this share of its row's largest entry.
 const THRESHOLD: f64 = 1e-3;
 /// A row has lost its value once elimination has added this much to its relative width.
-const BLUNT: f64 = 1e-9;
+const WIDEST: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 enum Change {
@@ -68,7 +68,9 @@ impl Substitution {
         let Some(pivot) = self.choose_pivot(&reduced) else {
             return Some(Addition::Dependent);
         };
-        if !reduced.is_finite() || bluntness(&reduced) > BLUNT + 1e3 * bluntness(equation) {
+        if !reduced.is_finite()
+            || relative_width(&reduced) > WIDEST + 1e3 * relative_width(equation)
+        {
             return None;
         }
         for other in self.occurrences_of(pivot).to_vec() {
@@ -165,7 +167,7 @@ impl Substitution {
 }
 
 /// The widest coefficient, relative to the largest.
-fn bluntness(row: &Equation) -> f64 {
+fn relative_width(row: &Equation) -> f64 {
     let measure =
         |measure: fn(Interval) -> f64| largest(row.terms.iter().map(|term| measure(term.1)));
     measure(Interval::width) / measure(Interval::mag)

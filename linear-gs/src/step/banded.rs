@@ -5,6 +5,11 @@ use surebox_interval_core::round::{add_down, add_up, mul_down, mul_up};
 
 use super::{Rows, Step};
 
+/// Tuning: on fewer rows the dense step is as quick, and tighter.
+const FEWEST_ROWS: usize = 12;
+/// Tuning: the most updates for each pivot, however many rows there are.
+const MOST_UPDATES: usize = 512;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Elimination {
     /// The rows in the order that puts them along the diagonal, each with its sort key.
@@ -34,7 +39,10 @@ fn minus_product(sum: Interval, a: Interval, b: Interval) -> Interval {
 impl Elimination {
     /// Orders the rows, and tells whether the band is narrow enough to pay.
     pub(super) fn fits(&mut self, rows: &Rows, unknowns: usize) -> bool {
-        if unknowns != rows.len() || unknowns < 12 || rows.entries.len() * 3 > unknowns * unknowns {
+        if unknowns != rows.len()
+            || unknowns < FEWEST_ROWS
+            || rows.entries.len() * 3 > unknowns * unknowns
+        {
             return false;
         }
         let span = |row: usize| {
@@ -54,7 +62,7 @@ impl Elimination {
             self.below = self.below.max(place.saturating_sub(first));
             self.above = self.above.max(last.saturating_sub(place));
         }
-        (self.below + 1) * (self.above + 1) * 2 <= unknowns.min(1024)
+        (self.below + 1) * (self.above + 1) * 2 <= unknowns.min(2 * MOST_UPDATES)
     }
 
     pub(super) fn solve(&mut self, rows: &Rows, x: &mut [Interval], work: &mut u64) -> Step {
@@ -100,5 +108,31 @@ impl Elimination {
             }
         }
         step
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dominant_system};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn elimination_proves_and_keeps_a_solution((system, solution) in dominant_system()) {
+            let mut rows = Rows::default();
+            for equation in system.equations() {
+                rows.entries.extend(equation.terms());
+                rows.ends.push(rows.entries.len());
+                rows.right.push(equation.rhs());
+            }
+            let (mut elimination, mut x) = (Elimination::default(), vec![Interval::new(-1e4, 1e4); rows.len()]);
+            prop_assume!(elimination.fits(&rows, x.len()));
+            prop_assert_eq!(elimination.solve(&rows, &mut x, &mut 0), Step::Interior);
+            prop_assert!(x.iter().zip(solution).all(|(range, x)| range.contains(x)));
+        }
     }
 }

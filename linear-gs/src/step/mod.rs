@@ -11,6 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use surebox_interval_core::lanes::Isa;
 use surebox_interval_core::{DefaultMode, Interval};
 
+/// A limit on time and memory: the most entries of a dense step.
+const MOST_ENTRIES: usize = 1 << 22;
 /// A dense step on more rows than this takes long enough to be worth interrupting.
 const LARGE: usize = 200;
 
@@ -151,7 +153,7 @@ impl HansenSengupta {
     }
 
     fn dense_step(&mut self, x: &mut [Interval]) -> Step {
-        if !self.is_usable(x) || self.rows.len().saturating_mul(x.len()) > 2048 * 2048 {
+        if !self.is_usable(x) || self.rows.len().saturating_mul(x.len()) > MOST_ENTRIES {
             return Step::Failed;
         }
         let Self {

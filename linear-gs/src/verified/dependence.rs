@@ -10,7 +10,9 @@ use crate::Equation;
 use crate::accumulator::Accumulator;
 use crate::point::largest;
 
+/// Tuning: the largest common denominator of the weights that is tried.
 const MAX_DENOMINATOR: f64 = 1e9;
+/// Tuning: how near a weight must be to a fraction. The proof does not depend on it.
 const TOLERANCE: f64 = 1e-11;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,6 +9,8 @@ use crate::point::largest;
 use crate::{Equation, System};
 
 const MAX_REFINEMENTS: usize = 40;
+/// Tuning: refinement ends once a step is more than this share of the last.
+const STALLED: f64 = 0.7;
 /// A relative change this small cannot affect the last bit.
 const CONVERGED: f64 = f64::EPSILON / 65536.0;
 
@@ -115,7 +117,7 @@ impl<'a> Square<'a> {
             }
             let is_negligible = |(d, x): (&f64, &f64)| condition * d.abs() <= CONVERGED * x.abs();
             let converged = step.iter().zip(&head).all(is_negligible);
-            if converged || size >= 0.7 * last_step || steps == MAX_REFINEMENTS {
+            if converged || size >= STALLED * last_step || steps == MAX_REFINEMENTS {
                 let residual = residuals.iter().map(|r| r.enclosure().mag()).collect();
                 return Refined {
                     head,

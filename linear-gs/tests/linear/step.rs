@@ -9,7 +9,7 @@ fn a_planted_solution_survives_and_interior_means_that_it_was_inside() {
     for _ in 0..3000 {
         let (size, band) = (rng.usize(1..40), [1, 2, 40][rng.usize(..3)]);
         let solution: Vec<f64> = (0..size).map(|_| rng.i32(-99..99).into()).collect();
-        let (blur, diagonal) = (2f64.powi(-rng.i32(0..60)), f64::from(rng.i32(0..80)));
+        let (radius, diagonal) = (2f64.powi(-rng.i32(0..60)), f64::from(rng.i32(0..80)));
         system.clear();
         for row in 0..size {
             // Small integers times a power of two keep the right-hand side exact.
@@ -23,7 +23,7 @@ fn a_planted_solution_survives_and_interior_means_that_it_was_inside() {
                 right += value * x;
                 entries.push((
                     column,
-                    scale * Interval::new(value - blur * rng.f64(), value + blur * rng.f64()),
+                    scale * Interval::new(value - radius * rng.f64(), value + radius * rng.f64()),
                 ));
             }
             system.push_row(entries, Interval::point(scale * right));

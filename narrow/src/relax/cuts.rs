@@ -80,7 +80,7 @@ pub(super) fn separate(
 }
 
 /// For `w = u * v`, the corner `(p, q)` whose plane the point misses most, if it misses one, with
-/// the range of `w - q u - p v`.
+/// the range of `w - q u - p v`, which is `(u - p)(v - q) - p q`.
 fn plane([x, y]: [Interval; 2], [u, v, w]: [f64; 3]) -> Option<(f64, f64, Interval)> {
     let corners = [
         (x.lo(), y.lo(), 1.0),
@@ -94,4 +94,24 @@ fn plane([x, y]: [Interval; 2], [u, v, w]: [f64; 3]) -> Option<(f64, f64, Interv
         .max_by(|a, b| miss(a).total_cmp(&miss(b)))
         .filter(|best| miss(best) > 0.0)?;
     Some((p, q, (x - p) * (y - q) - Interval::point(p) * q))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::testing::{config, range_and_point};
+    use super::*;
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn a_plane_holds_every_product((x, u) in range_and_point(), (y, v) in range_and_point(), w in -99.0..99.0) {
+            if let Some((p, q, range)) = plane([x, y], [x.mid(), y.mid(), w]) {
+                let [u, v] = [u, v].map(Interval::point);
+                prop_assert!(range.intersects(u * v - q * u - p * v));
+            }
+        }
+    }
 }

@@ -65,6 +65,9 @@ pub(super) trait Simd:
 
     /// Moves outward by `relative` times the magnitude, plus `absolute`. An overflow on the inner
     /// side comes back to the largest double.
+    ///
+    /// `EPSILON` times a normal number is at least its ulp, so that margin reaches the next double
+    /// however the sum rounds. That covers one rounding to nearest.
     #[inline(always)]
     fn pad<const U: bool>(self, relative: f64, absolute: Self) -> Self {
         let margin = self.abs().mul_add(Self::splat(relative), absolute);

@@ -61,3 +61,22 @@ pub(super) fn hansen_bliek_rohn(matrix: &BallMatrix, rhs: &BallMatrix) -> Option
     };
     Some((0..size).map(component).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dominant_system};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn the_enclosure_holds_a_solution((system, solution) in dominant_system()) {
+            let rhs = BallMatrix::right_sides(system.equations.iter());
+            let found = hansen_bliek_rohn(&BallMatrix::coefficients(&system), &rhs).unwrap();
+            prop_assert!(found.iter().zip(solution).all(|(range, x)| range.contains(x) && range.is_bounded()));
+        }
+    }
+}

@@ -14,6 +14,8 @@ use product::{BallMatrix, magnitude_times};
 
 /// The most entries of a matrix that is stored in full.
 const MAX_ENTRIES: usize = 1 << 26;
+/// Tuning: above this norm of `I - R A`, the inverse is worth repairing.
+const POOR: f64 = 0.25;
 /// Below this norm of `I - R A`, the error bound is as good as the hull to many digits.
 const THIN: f64 = 1e-7;
 
@@ -39,7 +41,7 @@ impl Preconditioner {
         let mut inverse = invert(matrix.mid.clone())?;
         let mut defect = defect(&inverse, &matrix.mid);
         // Near the limit of precision, inverting the product repairs a poor inverse.
-        if largest(magnitude_times(&defect, &vec![1.0; system.unknowns])) > 0.25 {
+        if largest(magnitude_times(&defect, &vec![1.0; system.unknowns])) > POOR {
             inverse = invert(&inverse * &matrix.mid)? * inverse;
             defect = self::defect(&inverse, &matrix.mid);
         }

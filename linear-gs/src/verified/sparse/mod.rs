@@ -10,6 +10,8 @@ use super::square::Inverse;
 use crate::System;
 use crate::point::{Factors, largest};
 
+/// Tuning: up to this many columns the dense method is quicker, whatever the sparsity.
+const ALWAYS_DENSE: usize = 64;
 /// The most updates that a sparse factorisation may make.
 const MAX_UPDATES: usize = 400_000_000;
 /// The most operations spent on the rows of the inverse.
@@ -22,7 +24,7 @@ pub(super) fn factorise(system: &System, negligible: f64) -> Option<Factors> {
     let (rows, columns) = (system.equations.len(), system.unknowns);
     let mut budget = MAX_UPDATES;
     if dense::fits(system) {
-        if columns <= 64 || system.entry_count() * 10 > rows * columns {
+        if columns <= ALWAYS_DENSE || system.entry_count() * 10 > rows * columns {
             return None;
         }
         let dense_steps = rows * columns * rows.min(columns);
@@ -152,4 +154,32 @@ fn by_inverse_rows(system: &System, factors: &Factors, residual: &[f64]) -> Opti
             .map(|(first_order, norm)| inflate(first_order + norm * overall, 2))
             .collect(),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, dominant_system};
+
+    proptest! {
+        #![proptest_config(config())]
+
+        /// The error of the guess 0 is the solution itself.
+        #[test]
+        fn each_method_bounds_the_error((system, solution) in dominant_system()) {
+            let size = system.unknowns;
+            let entries = system.entries().map(|(i, j, a)| (i, j, a.mid()));
+            let factors = Factors::new(size, size, entries, 0.0, MAX_UPDATES).unwrap();
+            let residual: Vec<f64> = system.equations.iter().map(|row| row.rhs.mag()).collect();
+            let bounds = [
+                by_comparison(&system, (0..size).map(|i| (i, i)), &residual).unwrap(),
+                by_inverse_rows(&system, &factors, &residual).unwrap(),
+            ];
+            for bound in bounds.into_iter().chain(singular_value::bound_error(&system, &factors, &residual)) {
+                prop_assert!(bound.iter().zip(&solution).all(|(bound, x)| x.abs() <= *bound));
+            }
+        }
+    }
 }
