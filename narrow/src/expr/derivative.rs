@@ -216,7 +216,7 @@ fn partial(node: &Expr, index: usize, margin: Option<&Expr>) -> Expr {
             }
         }
         // The power of 0 is 0 for every positive exponent.
-        (Op::Binary(Binary::Pow), _) if x[0].as_number() == Some(Interval::ZERO) => 0.0 * node,
+        (Op::Binary(Binary::Pow), _) if x[0].as_number() == Some(Interval::ZERO) => 0.0 * x[1].ln(),
         (Op::Binary(Binary::Pow), _) => node * x[0].unsure(1, &x[0]).ln(),
         (Op::Binary(Binary::Atan2), 0) => &x[1] / (x[0].powi(2) + x[1].powi(2)),
         (Op::Binary(Binary::Atan2), _) => -&x[0] / (x[0].powi(2) + x[1].powi(2)),

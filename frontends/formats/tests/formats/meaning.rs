@@ -104,6 +104,8 @@ fn a_derivative_exists_only_where_the_function_has_one() {
     ] {
         assert_eq!(verdict("", constraint, at), expected, "{constraint}");
     }
+    let slope = "function f(a) return diff(0^a, a); end";
+    assert_eq!(verdict(slope, "f(0) = x", 0.0), Refuted);
 }
 
 #[test]
