@@ -6,6 +6,7 @@ pub mod logic;
 pub mod network;
 pub mod problems;
 pub mod replay;
+pub mod sweeper;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use surebox_interval_core::lanes::Isa;
 use surebox_interval_core::{DefaultMode, Interval};
-use surebox_linear_gs::Step;
 use surebox_propagate::combinator::{Sequence, Union};
 use surebox_propagate::scheduler::Fifo;
 use surebox_propagate::{Context, Contractor, Inconsistent};
 
-use crate::network::Network;
+use crate::compile::Problem;
+use crate::eval::Precision;
+use crate::eval::network::Network;
 use crate::proof::{Prover, Truth};
 use crate::relax::Relaxer;
-use crate::system::System;
-use crate::tape::Precision;
+use crate::stage::newton;
 use crate::{Constraint, Expr, Model, Technique};
 
 /// How a [`Narrower`] narrows. Each method but Newton's starts with HC4.
@@ -48,9 +48,9 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Narrower {
     method: Method,
-    /// The system numbers these from 0.
+    /// The problem numbers these from 0.
     variables: Vec<usize>,
-    system: Arc<System>,
+    problem: Arc<Problem>,
     network: Network,
     relaxer: Relaxer,
     prover: Option<Box<Prover>>,
@@ -65,7 +65,10 @@ fn renumbered(constraint: &Constraint, variables: &[usize]) -> Constraint {
 }
 
 /// A contractor for each disjunction among the constraints, which the tape leaves out.
-pub fn disjunctions(constraints: &[Constraint], isa: Isa) -> Vec<Box<dyn Contractor<Interval>>> {
+pub(crate) fn disjunctions(
+    constraints: &[Constraint],
+    isa: Isa,
+) -> Vec<Box<dyn Contractor<Interval>>> {
     let contractor = |constraint: &Constraint| -> Option<Box<dyn Contractor<Interval>>> {
         match constraint {
             Constraint::Holds(..) => None,
@@ -109,22 +112,22 @@ impl Narrower {
         constraints
             .iter()
             .for_each(|part| model.require(renumbered(part, &variables)));
-        let system = Arc::new(
-            System::new(&model, false, &[Technique::Presolve], &|| false)
-                .expect("each variable was declared above"),
-        );
+        let problem = Problem::builder(&model)
+            .without(Technique::Presolve)
+            .build();
+        let problem = problem.expect("each variable was declared above");
         Self {
             method,
             variables,
             network: Network::new(
-                system.program.clone(),
+                problem.program.clone(),
                 Precision::Fast(isa),
                 Box::new(Fifo::default()),
             ),
             relaxer: Relaxer::new(isa),
             prover: None,
             isa,
-            system,
+            problem,
             domains: Vec::new(),
             disjunctions: disjunctions(&constraints, isa),
         }
@@ -140,11 +143,10 @@ impl Narrower {
         if self.method == Method::Newton {
             let prover = self
                 .prover
-                .get_or_insert_with(|| Box::new(Prover::new(self.system.clone(), Some(self.isa))));
-            return if prover.step(&mut self.domains) == Step::NoSolution {
-                Err(Inconsistent)
-            } else {
-                Ok(())
+                .get_or_insert_with(|| Box::new(Prover::new(self.problem.clone(), Some(self.isa))));
+            return match prover.equations_in(&self.domains) {
+                Some(equations) => newton::contract(equations, &mut self.domains).map(drop),
+                None => Ok(()),
             };
         }
         self.network.load(&self.domains)?;
@@ -201,7 +203,7 @@ impl Contractor<Interval> for Narrower {
         } else {
             1 + self.variables.len() as u64
         };
-        sweeps * self.system.program.tape.cost().max(1)
+        sweeps * self.problem.program.tape.cost().max(1)
     }
 
     fn is_entailed(&self, domains: &[Interval]) -> bool {
@@ -211,6 +213,6 @@ impl Contractor<Interval> for Narrower {
             .iter()
             .map(|&variable| domains[variable])
             .collect();
-        Prover::new(self.system.clone(), None).truth(&domains) == Truth::True
+        Prover::new(self.problem.clone(), None).truth(&domains) == Truth::True
     }
 }

@@ -1,35 +1,35 @@
-//! Expressions, models and contractors for constraints over the reals.
+//! Expressions, models, contractors and proofs for constraints over the reals.
+//!
+//! A [`Model`] states a problem with [`Expr`]essions. Compiled to a [`Problem`], it can be evaluated
+//! by an [`Evaluator`], narrowed by a [`Pruner`] that runs a [`Pipeline`] of [`Stage`]s, and decided by
+//! a [`Prover`]. `surebox-search` is built on just these. A [`Narrower`] is a contractor for use with
+//! `surebox-propagate`, and a [`store::Store`] takes constraints one at a time.
 
+mod compile;
 mod contractor;
-mod expr;
-mod graph;
+mod eval;
+mod local;
 mod model;
-mod network;
 pub mod primitive;
 mod proof;
-mod pruner;
 mod relax;
+pub mod stage;
 pub mod store;
-mod sweeper;
-mod system;
-mod tape;
+mod technique;
+#[cfg(test)]
+mod testing;
 
+use model::expr;
+
+pub use compile::{Problem, ProblemBuilder, UndeclaredVariable};
 pub use contractor::{Method, Narrower};
+pub use eval::network::split_point;
+pub use eval::{Evaluator, Regularity};
 pub use expr::{Binary, Expr, Number, Op, Unary};
-pub use model::codec::DecodeError;
 pub use model::{Constraint, Model, Relation, Sense, Variable};
-pub use pruner::Technique;
+pub use proof::{Equations, Feasible, Isolation, Jacobian, Prover, Truth};
+pub use stage::{BoxContext, Effect, Pipeline, Pruner, Purpose, Stage, Timing};
+pub use surebox_codec::DecodeError;
 pub use surebox_interval_core::{Interval, IntervalBox};
-pub use system::UndeclaredVariable;
-
-/// What `surebox-search` is built on. It is not part of the API, and may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::contractor::disjunctions;
-    pub use crate::model::codec::{Format, Reader, Writer};
-    pub use crate::network::cut;
-    pub use crate::proof::{Feasible, Isolation, Prover, Tolerance, Truth};
-    pub use crate::pruner::{Pruner, Setup};
-    pub use crate::sweeper::Sweeper;
-    pub use crate::system::System;
-}
+pub use surebox_propagate::Inconsistent;
+pub use technique::Technique;

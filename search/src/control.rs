@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use surebox_narrow::stage::UnknownStage;
 use surebox_narrow::{Interval, UndeclaredVariable};
 
 use crate::frontier::Frontier;
@@ -16,6 +17,9 @@ pub enum Error {
     /// The model is not well formed.
     #[error(transparent)]
     Model(#[from] UndeclaredVariable),
+    /// The pipeline was edited at a stage that it does not have.
+    #[error(transparent)]
+    Pipeline(#[from] UnknownStage),
     /// There is nothing to optimise.
     #[error("the model has no objective")]
     NoObjective,

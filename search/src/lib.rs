@@ -36,4 +36,4 @@ pub use real::{
 };
 pub use splitter::{Choice, Splitter};
 pub use surebox_interval_core::lanes::Isa;
-pub use surebox_narrow::{DecodeError, Interval, IntervalBox, Model, Technique};
+pub use surebox_narrow::{DecodeError, Interval, IntervalBox, Model, Pipeline, Technique};

@@ -38,7 +38,7 @@ pub struct Settings {
     frontier: Option<String>,
     isa: Option<String>,
     without: Vec<String>,
-    contractors: Vec<(Vec<usize>, Py<PyAny>)>,
+    contractors: Vec<(Vec<usize>, Py<PyAny>, bool)>,
     checkpoint_every: f64,
 }
 
@@ -124,13 +124,17 @@ impl Settings {
             };
             solver = solver.without(named("technique", name, &names, find)?);
         }
-        for (variables, function) in self.contractors {
+        for (variables, function, is_redundant) in self.contractors {
             let (function, interrupt) = (Arc::new(function), interrupt.clone());
-            solver = solver.contractor(PythonContractor {
+            let contractor = PythonContractor {
                 variables,
                 function,
                 interrupt,
-            });
+            };
+            solver = match is_redundant {
+                true => solver.redundant_contractor(contractor),
+                false => solver.contractor(contractor),
+            };
         }
         Ok(solver)
     }

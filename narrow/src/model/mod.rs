@@ -1,7 +1,7 @@
 //! A problem as its author states it: variables, constraints and perhaps an objective.
 
-pub mod codec;
 mod constraint;
+pub(crate) mod expr;
 mod released;
 mod stored;
 

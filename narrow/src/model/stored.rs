@@ -2,10 +2,10 @@
 //!
 //! Checkpoints record the hash, so the tags and the order of fields here can never change.
 
+use surebox_codec::{DecodeError, Format, Reader, Writer};
 use surebox_interval_core::{DefaultMode, Interval};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::codec::{DecodeError, Format, Reader, Writer};
 use super::{Constraint, Model, Relation, Sense, Variable};
 use crate::expr::{Fraction, Identity, Walk};
 use crate::{Binary, Expr, Number, Op, Unary};

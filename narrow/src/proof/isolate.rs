@@ -1,15 +1,16 @@
 //! Proving that a box holds at most one solution, and enclosing it.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::Step;
 
 use super::{Prover, Truth};
 use crate::Variable;
-use crate::system::Logic;
-use crate::tape::Precision;
+use crate::compile::Logic;
+use crate::eval::Precision;
 
 /// What a box was found to hold. A box given back holds all of its solutions, and may reach beyond it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Isolation {
     /// No solution.
     Empty,
@@ -43,13 +44,14 @@ pub(super) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
 impl Prover {
     /// Decides a box on which the equations are square, by interval Newton with inflation.
     pub fn isolate(&mut self, domains: &[Interval]) -> Isolation {
+        let _mode = DefaultMode::enter();
         let idle: Vec<usize> = (0..domains.len())
-            .filter(|&v| self.system.is_idle(v))
+            .filter(|&v| self.problem.is_idle(v))
             .collect();
         let mut pinned = domains.to_vec();
         for &variable in &idle {
             let allowed =
-                domains[variable].intersect(self.system.variables[variable].inner_domain());
+                domains[variable].intersect(self.problem.variables[variable].inner_domain());
             if allowed.is_empty() {
                 return Isolation::Failed;
             }
@@ -70,7 +72,7 @@ impl Prover {
 
     fn isolate_free(&mut self, domains: &[Interval]) -> Isolation {
         let fixed =
-            |(variable, x): (usize, &Interval)| self.system.is_free(variable) || x.is_point();
+            |(variable, x): (usize, &Interval)| self.problem.is_free(variable) || x.is_point();
         if !domains.iter().enumerate().all(fixed) {
             return Isolation::Failed;
         }
@@ -82,7 +84,7 @@ impl Prover {
             }
         }
         // HC4 may have narrowed a box to where an equation holds throughout, and it still counts.
-        let free = |(variable, x): (usize, &Interval)| match self.system.is_free(variable)
+        let free = |(variable, x): (usize, &Interval)| match self.problem.is_free(variable)
             && x.is_point()
         {
             true => *x + Interval::new(-1e-13, 1e-13) * (x.mag() + 1e-100),
@@ -90,14 +92,14 @@ impl Prover {
         };
         let mut root: Vec<Interval> = domains.iter().enumerate().map(free).collect();
         self.select(&root, self.quick);
-        if self.newton.rows.len() > self.newton.columns.len() {
+        if self.equations.rows.len() > self.equations.columns.len() {
             self.select(&root, Precision::Tight);
         }
-        let all_rows = self.newton.rows.clone();
-        if all_rows.len() < self.newton.columns.len() || !self.drop_surplus_rows() {
+        let all_rows = self.equations.rows.clone();
+        if all_rows.len() < self.equations.columns.len() || !self.drop_surplus_rows() {
             return Isolation::Failed;
         }
-        match self.newton.inflate(&mut root, self.quick) {
+        match self.equations.inflate(&mut root, self.quick) {
             (Step::Interior, region) => {
                 let root = self.enclose(root, &region);
                 match self.judge(root, &all_rows) {
@@ -114,24 +116,24 @@ impl Prover {
 
     /// Narrows a proved root, to a box that does not depend on the way it was found if possible.
     fn enclose(&mut self, mut root: Vec<Interval>, region: &[Interval]) -> Vec<Interval> {
-        self.newton.refine(&mut root, self.quick, 1e-12);
+        self.equations.refine(&mut root, self.quick, 1e-12);
         for (floor, bits) in [(1.0, 24), (0.0, 24), (1.0, 34)] {
             let mut cell = root.clone();
-            self.newton
+            self.equations
                 .columns
                 .iter()
                 .for_each(|&column| cell[column] = grid_cell(root[column], floor, bits));
             if is_inside(&root, &cell)
-                && self.newton.step(&mut cell, Precision::Tight, false) == Step::Interior
+                && self.equations.step(&mut cell, Precision::Tight, false) == Step::Interior
             {
-                self.newton.refine(&mut cell, Precision::Tight, 1e-15);
+                self.equations.refine(&mut cell, Precision::Tight, 1e-15);
                 return cell;
             }
         }
         // A little room lets a second proof, from another start, land inside this box.
-        self.newton.refine(&mut root, Precision::Tight, 1e-15);
-        for &column in &self.newton.columns {
-            let margin = if self.system.uncertain {
+        self.equations.refine(&mut root, Precision::Tight, 1e-15);
+        for &column in &self.equations.columns {
+            let margin = if self.problem.uncertain {
                 0.0
             } else {
                 root[column].width()
@@ -147,7 +149,7 @@ impl Prover {
         let truth = self.truth_at_root(&root);
         // The box may reach into another branch of a disjunction, with other equations.
         let mut binding = Vec::new();
-        self.equations(&self.system.logic, &mut binding);
+        self.binding_equations(&self.problem.logic, &mut binding);
         let is_settled =
             |row: &usize| binding.contains(row) || self.holds(&Logic::Holds(*row)) == Truth::True;
         if binding != rows && !rows.iter().all(is_settled) {
@@ -159,8 +161,8 @@ impl Prover {
         }
         match truth {
             Truth::False => Isolation::Empty,
-            Truth::True if self.system.uncertain => Isolation::Thick(root),
-            _ if self.system.uncertain => Isolation::Failed,
+            Truth::True if self.problem.uncertain => Isolation::Thick(root),
+            _ if self.problem.uncertain => Isolation::Failed,
             _ => {
                 let point: Vec<Interval> =
                     root.iter().map(|x| Interval::point(simplest(*x))).collect();
@@ -179,7 +181,7 @@ impl Prover {
     fn on_face(&mut self, root: &[Interval]) -> Option<Vec<Interval>> {
         // The face's root is the same root only if both lie where the equations have just one.
         let mut region = root.to_vec();
-        let (Step::Interior, region) = self.newton.inflate(&mut region, Precision::Tight) else {
+        let (Step::Interior, region) = self.equations.inflate(&mut region, Precision::Tight) else {
             return None;
         };
         let pin = |(x, variable): (&Interval, &Variable)| {
@@ -189,32 +191,32 @@ impl Prover {
                 .find(|at| x.contains(*at))
                 .map_or(*x, Interval::point)
         };
-        let mut face: Vec<Interval> = root.iter().zip(&self.system.variables).map(pin).collect();
+        let mut face: Vec<Interval> = root.iter().zip(&self.problem.variables).map(pin).collect();
         if face == root {
             return None;
         }
-        let rows = self.newton.rows.clone();
+        let rows = self.equations.rows.clone();
         self.select(&face, Precision::Tight);
-        self.newton
+        self.equations
             .columns
             .retain(|&column| !face[column].is_point());
-        if self.newton.rows.len() != self.newton.columns.len()
-            || self.newton.inflate(&mut face, Precision::Tight).0 != Step::Interior
+        if self.equations.rows.len() != self.equations.columns.len()
+            || self.equations.inflate(&mut face, Precision::Tight).0 != Step::Interior
         {
             return None;
         }
-        self.newton.refine(&mut face, Precision::Tight, 1e-15);
+        self.equations.refine(&mut face, Precision::Tight, 1e-15);
         let is_solution = is_inside(&face, &region) && self.truth_at_root(&face) == Truth::True;
         let is_met = |row: &usize| {
-            self.newton.rows.contains(row) || self.holds(&Logic::Holds(*row)) == Truth::True
+            self.equations.rows.contains(row) || self.holds(&Logic::Holds(*row)) == Truth::True
         };
         (is_solution && rows.iter().all(is_met)).then_some(face)
     }
 
     /// Whether the chosen equations hold exactly at a point.
     fn is_exact_root(&mut self, point: &[Interval]) -> bool {
-        self.newton.evaluate(point, Precision::Tight);
-        self.newton
+        self.equations.evaluate(point, Precision::Tight);
+        self.equations
             .rows
             .iter()
             .all(|&row| self.holds(&Logic::Holds(row)) == Truth::True)
@@ -239,4 +241,30 @@ fn grid_cell(x: Interval, floor: f64, bits: i32) -> Interval {
     let step = f64::from_bits((size * 1.2371).to_bits() >> 52 << 52) * 2f64.powi(-bits);
     let centre = (x.mid() / step + 0.4623).floor() * step;
     Interval::new(centre - 2.0 * step, centre + 2.0 * step)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::config;
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn no_double_of_an_interval_is_simpler(lo in -1e3..1e3f64, width in 0.0..1.0f64, share in 0.0..1.0f64) {
+            let x = Interval::new(lo, lo + width);
+            let zeros = |x: f64| x.abs().to_bits().trailing_zeros();
+            prop_assert!(x.contains(simplest(x)));
+            prop_assert!(zeros(simplest(x)) >= zeros((lo + share * width).min(x.hi())));
+        }
+
+        #[test]
+        fn a_grid_cell_has_room_around_a_narrow_box(at in -1e6..1e6f64) {
+            let x = Interval::new(at, at.next_up());
+            prop_assert!(x.is_interior(grid_cell(x, 1.0, 24)));
+        }
+    }
 }

@@ -1,23 +1,24 @@
 //! Theorems about boxes: that they hold no solution, one, at least one, or nothing else.
 
+mod equations;
+mod feasible;
+mod inflate;
 mod isolate;
-mod local;
-mod newton;
 mod witness;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
+use surebox_interval_core::{DefaultMode, Interval};
 
+pub use equations::{Equations, Jacobian};
+pub use feasible::Feasible;
 pub use isolate::Isolation;
-pub use local::{Feasible, Tolerance};
-pub(crate) use newton::Newton;
 
 use crate::Relation;
-use crate::system::{Logic, System};
-use crate::tape::{Precision, Regularity};
+use crate::compile::{Logic, Problem};
+use crate::eval::{Precision, Regularity};
 
 /// Whether constraints hold on a box, from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,62 +31,69 @@ pub enum Truth {
     True,
 }
 
-/// One thread's space for proofs about a system.
+/// One thread's space for proofs about a problem. Each box has an interval for every variable.
 #[derive(Clone)]
 pub struct Prover {
-    system: Arc<System>,
+    pub(crate) problem: Arc<Problem>,
     /// The arithmetic of the steps that need not be the tightest.
-    quick: Precision,
-    pub(crate) newton: Newton,
+    pub(crate) quick: Precision,
+    pub(crate) equations: Equations,
     /// Whether each comparison is taken as true, because more than evaluation proved it.
     assumed: Vec<bool>,
 }
 
 impl Prover {
     /// A prover on these lanes, or with `None` on scalar intervals alone.
-    pub fn new(system: Arc<System>, isa: Option<Isa>) -> Self {
+    pub fn new(problem: Arc<Problem>, isa: Option<Isa>) -> Self {
         Self {
             quick: isa.map_or(Precision::Tight, Precision::Fast),
-            newton: Newton::new(system.clone(), isa),
-            assumed: vec![false; system.comparisons.len()],
-            system,
+            equations: Equations::new(problem.clone(), isa),
+            assumed: vec![false; problem.comparisons.len()],
+            problem,
         }
     }
 
     /// Makes long proofs fail once the flag is raised.
     pub(crate) fn with_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.newton.linear.set_interrupt(flag);
+        self.equations.set_interrupt(flag);
         self
     }
 
     /// Whether the constraints and the declared bounds hold on a box, in scalar arithmetic.
     pub fn truth(&mut self, domains: &[Interval]) -> Truth {
+        let _mode = DefaultMode::enter();
         self.truth_in(domains, Precision::Tight)
     }
 
     /// As [`truth`](Self::truth), but faster, and less often decided at the last digit.
     pub fn quick_truth(&mut self, domains: &[Interval]) -> Truth {
+        let _mode = DefaultMode::enter();
         self.truth_in(domains, self.quick)
     }
 
     /// Whether every point of a box is a solution. An inequality that plain evaluation leaves open
     /// is tried in the mean value form, which overestimates less on a small box.
     pub fn is_inner(&mut self, domains: &[Interval]) -> bool {
+        let _mode = DefaultMode::enter();
         match self.truth(domains) {
             Truth::Unknown
-                if !self.system.has_equations() && domains.iter().all(|x| x.is_bounded()) => {}
+                if !self.problem.has_equations() && domains.iter().all(|x| x.is_bounded()) => {}
             truth => return truth == Truth::True,
         }
-        let (system, mut drifts) = (self.system.clone(), Vec::new());
+        let (problem, mut drifts) = (self.problem.clone(), Vec::new());
         let centre: Vec<Interval> = domains.iter().map(|x| Interval::point(x.mid())).collect();
-        for (number, comparison) in system.comparisons.iter().enumerate() {
+        for (number, comparison) in problem.comparisons.iter().enumerate() {
             let is_open = self.holds(&Logic::Holds(number)) == Truth::Unknown;
 
             if is_open
                 && matches!(comparison.relation, Relation::AtMost | Relation::Below)
-                && self.newton.evaluator.value(number).1 == Regularity::Continuous
+                && self.equations.evaluator.values.value(number).1 == Regularity::Continuous
             {
-                let slopes = self.newton.evaluator.gradient(&system.cones[number]);
+                let slopes = self
+                    .equations
+                    .evaluator
+                    .values
+                    .gradient(&problem.cones[number]);
                 drifts.push((
                     number,
                     slopes.fold(Interval::ZERO, |sum, (v, slope)| {
@@ -94,11 +102,11 @@ impl Prover {
                 ));
             }
         }
-        self.newton.evaluate(&centre, Precision::Tight);
+        self.equations.evaluate(&centre, Precision::Tight);
         for (number, drift) in drifts {
-            let value = system.comparisons[number]
+            let value = problem.comparisons[number]
                 .root
-                .value(self.newton.evaluator.value(number).0 + drift);
+                .value(self.equations.evaluator.values.value(number).0 + drift);
             self.assumed[number] = !value.is_empty() && value.hi() < 0.0;
         }
         let is_inner = self.assumed.contains(&true) && self.truth(domains) == Truth::True;
@@ -107,8 +115,12 @@ impl Prover {
     }
 
     fn truth_in(&mut self, domains: &[Interval], precision: Precision) -> Truth {
+        assert!(
+            domains.len() >= self.problem.variables.len(),
+            "the box lacks a variable"
+        );
         let bounds = self
-            .system
+            .problem
             .variables
             .iter()
             .zip(domains)
@@ -120,15 +132,15 @@ impl Prover {
         match bounds.min().unwrap_or(Truth::True) {
             Truth::False => Truth::False,
             bounds => {
-                self.newton.evaluate(domains, precision);
-                bounds.min(self.all(&self.system.logic))
+                self.equations.evaluate(domains, precision);
+                bounds.min(self.all(&self.problem.logic))
             }
         }
     }
 
     /// The truth of a box at a point where the equations of the last Newton step hold.
-    fn truth_at_root(&mut self, domains: &[Interval]) -> Truth {
-        self.newton
+    pub(crate) fn truth_at_root(&mut self, domains: &[Interval]) -> Truth {
+        self.equations
             .rows
             .iter()
             .for_each(|&row| self.assumed[row] = true);
@@ -159,8 +171,8 @@ impl Prover {
             Logic::Holds(number) if self.assumed[*number] => return Truth::True,
             Logic::Holds(number) => *number,
         };
-        let comparison = &self.system.comparisons[number];
-        let (node, regularity) = self.newton.evaluator.value(number);
+        let comparison = &self.problem.comparisons[number];
+        let (node, regularity) = self.equations.evaluator.values.value(number);
         // Comparing the node with its offset needs no rounding.
         let (offset, flip) = (comparison.root.offset.value, comparison.root.negated);
         let (left, right) = if flip { (offset, node) } else { (node, offset) };
@@ -180,20 +192,20 @@ impl Prover {
 
     /// Adds the equations that every solution in the box last evaluated must meet, but for those
     /// that every point meets.
-    fn equations(&self, parts: &[Logic], rows: &mut Vec<usize>) {
+    fn binding_equations(&self, parts: &[Logic], rows: &mut Vec<usize>) {
         for part in parts.iter().filter(|part| self.holds(part) != Truth::True) {
             match part {
                 Logic::Holds(number)
-                    if self.system.comparisons[*number].relation == Relation::Equal =>
+                    if self.problem.comparisons[*number].relation == Relation::Equal =>
                 {
                     rows.push(*number)
                 }
                 Logic::Holds(_) => {}
-                Logic::All(parts) => self.equations(parts, rows),
+                Logic::All(parts) => self.binding_equations(parts, rows),
                 Logic::Any(parts) => {
                     let mut open = parts.iter().filter(|part| self.holds(part) != Truth::False);
                     if let (Some(only), None) = (open.next(), open.next()) {
-                        self.equations(std::slice::from_ref(only), rows);
+                        self.binding_equations(std::slice::from_ref(only), rows);
                     }
                 }
             }
@@ -202,32 +214,53 @@ impl Prover {
 
     /// Sets Newton's method to the equations and the free variables of a box.
     pub(crate) fn select(&mut self, domains: &[Interval], precision: Precision) {
-        self.newton.evaluate(domains, precision);
-        let mut rows = std::mem::take(&mut self.newton.rows);
+        self.equations.evaluate(domains, precision);
+        let mut rows = std::mem::take(&mut self.equations.rows);
         rows.clear();
-        self.equations(&self.system.logic, &mut rows);
-        self.newton.rows = rows;
-        self.newton.columns.clear();
-        self.newton
+        self.binding_equations(&self.problem.logic, &mut rows);
+        self.equations.rows = rows;
+        self.equations.columns.clear();
+        self.equations
             .columns
-            .extend((0..self.system.variables.len()).filter(|&v| self.system.is_free(v)));
+            .extend((0..self.problem.variables.len()).filter(|&v| self.problem.is_free(v)));
+    }
+
+    /// For each variable, whether it occurs in a constraint that may fail in a box.
+    pub(crate) fn constrained_variables(&mut self, domains: &[Interval]) -> Vec<bool> {
+        self.equations.evaluate(domains, self.quick);
+        let mut is_bound = vec![self.problem.plain.is_opaque; domains.len()];
+        let mut open: Vec<&Logic> = self.problem.logic.iter().collect();
+        while let Some(logic) = open.pop() {
+            match logic {
+                _ if self.holds(logic) == Truth::True => {}
+                Logic::All(parts) | Logic::Any(parts) => open.extend(parts),
+                Logic::Holds(number) => (self.problem.cones[*number].variables.iter())
+                    .for_each(|&variable| is_bound[variable as usize] = true),
+            }
+        }
+        is_bound
     }
 
     /// The range of what is minimised, if it is defined on the whole box.
     pub fn objective(&mut self, domains: &[Interval]) -> Option<Interval> {
-        let (root, ..) = self.system.objective?;
-        self.newton.evaluate(domains, Precision::Tight);
-        let (node, regularity) = self.newton.evaluator.value(self.system.comparisons.len());
+        let _mode = DefaultMode::enter();
+        let root = self.problem.objective?.as_written;
+        self.equations.evaluate(domains, Precision::Tight);
+        let (node, regularity) = self
+            .equations
+            .evaluator
+            .values
+            .value(self.problem.comparisons.len());
         (regularity >= Regularity::Defined).then(|| root.value(node))
     }
 
-    /// The system that it proves things of.
-    pub fn system(&self) -> &System {
-        &self.system
+    /// The problem that it proves things of.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     /// The work done so far.
-    pub fn work(&self) -> u64 {
-        self.newton.work()
+    pub(crate) fn work(&self) -> u64 {
+        self.equations.work()
     }
 }

@@ -1,13 +1,13 @@
 //! Proving that a solution exists, where the equations need not be square.
 
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::Step;
 use surebox_linear_gs::nalgebra::DMatrix;
 use surebox_linear_gs::point::complete_pivots;
 
 use super::isolate::{is_inside, simplest};
-use super::{Isolation, Prover, Truth};
-use crate::tape::Precision;
+use super::{Equations, Isolation, Prover, Truth};
+use crate::eval::Precision;
 
 /// Choosing pivots is dense work, which is skipped beyond this many entries.
 const LARGEST_CHOICE: usize = 1 << 18;
@@ -37,71 +37,72 @@ fn pivots(mut matrix: Vec<Vec<f64>>, weights: &[f64]) -> Vec<(usize, usize)> {
 impl Prover {
     /// Independent rows of the Jacobian on the box last evaluated, with a variable for each.
     fn choose_pivots(&mut self, weight: impl Fn(usize) -> f64) -> Option<Vec<(usize, usize)>> {
-        let count = self.system.variables.len();
-        if self.newton.rows.len() * count > LARGEST_CHOICE {
+        let count = self.problem.variables.len();
+        if self.equations.rows.len() * count > LARGEST_CHOICE {
             return None;
         }
         let weights: Vec<f64> = (0..count)
             .map(|v| {
-                if self.system.is_free(v) {
+                if self.problem.is_free(v) {
                     weight(v)
                 } else {
                     0.0
                 }
             })
             .collect();
-        self.newton.sweep_work += (self.newton.rows.len().pow(2) * count / 2) as u64;
-        Some(pivots(self.newton.dense_jacobian()?, &weights))
+        self.equations.evaluator.work += (self.equations.rows.len().pow(2) * count / 2) as u64;
+        Some(pivots(self.equations.dense_jacobian()?, &weights))
     }
 
     /// Keeps as many independent equations as there are free variables, if there are that many.
     pub(super) fn drop_surplus_rows(&mut self) -> bool {
-        if self.newton.rows.len() > self.newton.columns.len() {
+        if self.equations.rows.len() > self.equations.columns.len() {
             let mut kept = self.choose_pivots(|_| 1.0).unwrap_or_default();
             kept.sort_unstable();
-            self.newton.rows = kept
+            self.equations.rows = kept
                 .into_iter()
-                .map(|(row, _)| self.newton.rows[row])
+                .map(|(row, _)| self.equations.rows[row])
                 .collect();
         }
-        self.newton.rows.len() == self.newton.columns.len()
+        self.equations.rows.len() == self.equations.columns.len()
     }
 
     /// Puts one variable per equation first among the columns, preferring those of large weight.
     fn choose_columns(&mut self, weight: impl Fn(usize) -> f64) -> bool {
         let chosen = self.choose_pivots(weight).unwrap_or_default();
-        let mut is_pivot = vec![false; self.system.variables.len()];
+        let mut is_pivot = vec![false; self.problem.variables.len()];
         chosen
             .iter()
             .for_each(|&(_, column)| is_pivot[column] = true);
-        self.newton.columns.sort_by_key(|&column| !is_pivot[column]);
-        chosen.len() == self.newton.rows.len()
+        self.equations
+            .columns
+            .sort_by_key(|&column| !is_pivot[column]);
+        chosen.len() == self.equations.rows.len()
     }
 
-    /// A Newton step on a box, with the variables that the equations leave over as parameters.
-    pub(crate) fn step(&mut self, domains: &mut [Interval]) -> Step {
+    /// The equations of a box, with the variables that they leave over as parameters.
+    pub(crate) fn equations_in(&mut self, domains: &[Interval]) -> Option<&mut Equations> {
         self.select(domains, self.quick);
-        let (rows, columns) = (self.newton.rows.len(), self.newton.columns.len());
+        let (rows, columns) = (self.equations.rows.len(), self.equations.columns.len());
         let whole = rows == columns
             && domains
                 .iter()
                 .enumerate()
-                .all(|(v, x)| self.system.is_free(v) || self.system.is_idle(v) || x.is_point());
+                .all(|(v, x)| self.problem.is_free(v) || self.problem.is_idle(v) || x.is_point());
         let ready = match rows.cmp(&columns) {
             std::cmp::Ordering::Less => {
                 self.choose_columns(|variable| domains[variable].width().min(1e100))
             }
             _ => self.drop_surplus_rows(),
         };
-        match (ready && rows > 0).then(|| self.newton.contract(domains, self.quick)) {
-            Some(Step::Interior) if !whole => Step::Narrowed,
-            step => step.unwrap_or(Step::Failed),
-        }
+        self.equations.is_whole = whole;
+        (ready && rows > 0).then_some(&mut self.equations)
     }
 
     /// A small box near a point that holds a solution. The point moves along the variables that
     /// have most room in `room`, one per equation.
     pub fn solution_near(&mut self, point: &[f64], room: &[Interval]) -> Option<Vec<Interval>> {
+        let _mode = DefaultMode::enter();
         let mut domains: Vec<Interval> = point.iter().map(|x| Interval::point(*x)).collect();
         match self.truth(&domains) {
             Truth::True => return Some(domains),
@@ -110,7 +111,7 @@ impl Prover {
         }
         // On a box, not the point, an equation that happens to hold there is still selected.
         let near = |(v, x): (usize, &Interval)| {
-            if self.system.is_free(v) {
+            if self.problem.is_free(v) {
                 *x + Interval::new(-1e-12, 1e-12) * (x.mag() + 1e-100)
             } else {
                 *x
@@ -123,24 +124,24 @@ impl Prover {
                 .min(room[v].hi() - point[v])
                 .clamp(0.0, 1.0 + point[v].abs())
         };
-        if self.newton.rows.is_empty() || !self.choose_columns(weight) {
+        if self.equations.rows.is_empty() || !self.choose_columns(weight) {
             return None;
         }
-        self.newton.columns.truncate(self.newton.rows.len());
+        self.equations.columns.truncate(self.equations.rows.len());
         self.approach(&mut domains);
-        if self.newton.inflate(&mut domains, Precision::Tight).0 != Step::Interior {
+        if self.equations.inflate(&mut domains, Precision::Tight).0 != Step::Interior {
             return None;
         }
-        self.newton.refine(&mut domains, Precision::Tight, 1e-13);
+        self.equations.refine(&mut domains, Precision::Tight, 1e-13);
         // The box given is one on which a single step proves the root, so that it can be checked.
-        let (step, region) = self.newton.inflate(&mut domains, Precision::Tight);
+        let (step, region) = self.equations.inflate(&mut domains, Precision::Tight);
         (step == Step::Interior && self.truth_at_root(&region) == Truth::True).then_some(region)
     }
 
     /// Moves a point towards a root of the chosen equations, by Newton steps that prove nothing.
     fn approach(&mut self, point: &mut [Interval]) {
         for _ in 0..6 {
-            if !self.newton.point_step(point, Precision::Tight) {
+            if !self.equations.point_step(point, Precision::Tight) {
                 return;
             }
         }
@@ -148,6 +149,7 @@ impl Prover {
 
     /// Whether a box holds a solution. The answer is the same on every processor.
     pub fn has_solution(&mut self, domains: &[Interval]) -> bool {
+        let _mode = DefaultMode::enter();
         let simple: Vec<Interval> = domains
             .iter()
             .map(|x| Interval::point(simplest(*x)))
@@ -156,7 +158,7 @@ impl Prover {
             return false;
         }
         let round = |(v, x): (usize, &Interval)| {
-            if self.system.integer[v] {
+            if self.problem.integer[v] {
                 x.mid().round()
             } else {
                 x.mid()
@@ -172,12 +174,12 @@ impl Prover {
     /// Whether one Newton step on the sides of a box that are not points proves a solution in it.
     fn is_proved_by_step(&mut self, domains: &[Interval]) -> bool {
         self.select(domains, Precision::Tight);
-        self.newton
+        self.equations
             .columns
             .retain(|&column| !domains[column].is_point());
-        self.newton.rows.len() == self.newton.columns.len()
+        self.equations.rows.len() == self.equations.columns.len()
             && self
-                .newton
+                .equations
                 .step(&mut domains.to_vec(), Precision::Tight, false)
                 == Step::Interior
             && self.truth_at_root(domains) == Truth::True
@@ -185,6 +187,7 @@ impl Prover {
 
     /// As [`has_solution`](Self::has_solution), and also by Newton's method on the box itself.
     pub fn confirms_existence(&mut self, domains: &[Interval]) -> bool {
+        let _mode = DefaultMode::enter();
         self.is_proved_by_step(domains)
             || self.has_solution(domains)
             || matches!(self.isolate(domains), Isolation::Unique(root) | Isolation::Thick(root) if is_inside(&root, domains))

@@ -4,9 +4,9 @@ use surebox_interval_core::Interval;
 
 use super::forms::{Forms, curve};
 use crate::Binary;
-use crate::graph::Function;
-use crate::network::Network;
-use crate::tape::{Cell, Instruction};
+use crate::compile::graph::Function;
+use crate::eval::network::Network;
+use crate::eval::{Cell, Instruction};
 
 /// A cut is kept if the point misses it by this share of the result's range.
 const DEPTH: f64 = 0.01;

@@ -8,9 +8,9 @@ use surebox_interval_core::ball::{Ball, FEW_ROUNDINGS, gamma};
 use super::UNDERFLOW;
 use super::line::{self, Line};
 use crate::Binary;
-use crate::graph::Function;
-use crate::network::Network;
-use crate::tape::{Cell, Curve, Instruction};
+use crate::compile::graph::Function;
+use crate::eval::network::Network;
+use crate::eval::{Cell, Curve, Instruction};
 
 /// A value within `ball.rad` of `ball.mid` plus a combination of symbols in [-1, 1].
 #[derive(Clone, Copy, Debug, Default)]
@@ -234,8 +234,8 @@ impl Forms {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::testing::{config, range_and_point};
     use super::*;
+    use crate::testing::{config, range_and_point};
 
     proptest! {
         #![proptest_config(config())]

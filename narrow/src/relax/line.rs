@@ -5,8 +5,8 @@ use surebox_interval_core::ball::{Ball, FEW_ROUNDINGS};
 
 use super::UNDERFLOW;
 use crate::Unary;
-use crate::graph::Function;
-use crate::tape::Curve;
+use crate::compile::graph::Function;
+use crate::eval::Curve;
 
 /// Tuning: on a range narrower than this share of its size, the slope of a chord is mostly noise.
 const NARROWEST_CHORD: f64 = 1e-7;
@@ -223,8 +223,8 @@ impl Curve {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::testing::{config, range_and_point};
     use super::*;
+    use crate::testing::{config, range_and_point};
 
     /// Whether the line at a point meets a tight enclosure of the true value there.
     fn holds(Line { slopes, offset }: Line, at: [f64; 2], value: Interval) -> bool {

@@ -3,10 +3,8 @@
 mod cuts;
 mod forms;
 mod line;
+mod lp;
 mod safe_bound;
-mod simplex;
-#[cfg(test)]
-mod testing;
 
 use surebox_interval_core::Interval;
 use surebox_interval_core::ball::{Ball, gamma};
@@ -15,10 +13,10 @@ use surebox_propagate::Inconsistent;
 
 use cuts::Cut;
 use forms::{AffineForm, Forms};
-use simplex::Simplex;
+use lp::Simplex;
 
-use crate::network::Network;
-use crate::tape::Cell;
+use crate::eval::Cell;
+use crate::eval::network::Network;
 
 /// Stands for `ball::TINY`. Tuning: its products with slopes and multipliers are seldom subnormal.
 const UNDERFLOW: f64 = 1e-290;

@@ -125,8 +125,8 @@ mod tests {
     use proptest::collection::vec;
     use proptest::prelude::*;
 
-    use super::super::testing::config;
     use super::*;
+    use crate::testing::config;
 
     proptest! {
         #![proptest_config(config())]

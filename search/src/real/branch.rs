@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use surebox_narrow::internal::{Pruner, System, cut};
+use surebox_narrow::{Problem, Pruner, cut};
 use surebox_propagate::Inconsistent;
 
 use crate::splitter::{self, Choice, Splitter};
@@ -14,19 +14,19 @@ const NARROW: f64 = 0.2;
 /// The width, for each variable, below which it is not split.
 #[derive(Clone)]
 pub(super) struct Widths {
-    system: Arc<System>,
+    problem: Arc<Problem>,
     tolerances: Arc<[f64]>,
 }
 
 impl Widths {
-    pub(super) fn new(system: &Arc<System>, eps: f64) -> Self {
-        let tolerances = system
+    pub(super) fn new(problem: &Arc<Problem>, eps: f64) -> Self {
+        let tolerances = problem
             .variables()
             .iter()
             .map(|variable| variable.tolerance().unwrap_or(eps))
             .collect();
         Self {
-            system: system.clone(),
+            problem: problem.clone(),
             tolerances,
         }
     }
@@ -35,8 +35,8 @@ impl Widths {
     fn is_open(&self, dimension: usize, x: Interval) -> bool {
         let (width, rounding) = (x.hi() - x.lo(), x.mag().min(f64::MAX) * f64::EPSILON);
         let least = match self.tolerances.get(dimension) {
-            _ if self.system.is_idle(dimension) => return false,
-            _ if self.system.is_integer(dimension) => 0.5,
+            _ if self.problem.is_idle(dimension) => return false,
+            _ if self.problem.is_integer(dimension) => 0.5,
             Some(tolerance) => *tolerance,
             None => 1e-6 + 1e6 * rounding,
         };
@@ -46,7 +46,7 @@ impl Widths {
     /// Whether a box is so narrow that a proof is likely to succeed.
     pub(super) fn is_tiny(&self, variables: &[Interval]) -> bool {
         variables.iter().enumerate().all(|(variable, x)| {
-            x.hi() - x.lo() <= 1e-7 * x.mag().clamp(1.0, f64::MAX) || self.system.is_idle(variable)
+            x.hi() - x.lo() <= 1e-7 * x.mag().clamp(1.0, f64::MAX) || self.problem.is_idle(variable)
         })
     }
 
@@ -97,10 +97,12 @@ impl Brancher {
         children: &mut Vec<Node<Interval>>,
     ) -> Result<bool, Inconsistent> {
         self.impacts.clear();
-        self.impacts.extend_from_slice(pruner.impacts()?);
+        self.impacts
+            .extend_from_slice(pruner.context(None).impacts()?);
         if self.widths.is_leaf(pruner.variables()) || pruner.has_overflowed() {
             return Ok(false);
         }
+        let pruner = pruner.context(None);
         let kept = if paving {
             pruner.variables()
         } else {
@@ -111,7 +113,7 @@ impl Brancher {
         } else {
             pruner.variables()
         };
-        let objective = self.widths.system.objective_dimension();
+        let objective = self.widths.problem.objective_dimension();
         self.candidates.clear();
         self.candidates.extend(
             (0..domains.len())
@@ -135,7 +137,7 @@ impl Brancher {
             depth,
         };
         let chosen = splitter::choose(&mut *self.splitter, &choice);
-        for half in halves(domains[chosen], self.widths.system.is_integer(chosen)) {
+        for half in halves(domains[chosen], self.widths.problem.is_integer(chosen)) {
             let mut domains = kept.to_vec();
             domains[chosen] = half;
             children.push(Node {
@@ -169,7 +171,7 @@ fn discount_narrow(
 
 fn halves(x: Interval, integer: bool) -> [Interval; 2] {
     // Off centre, since models are often symmetric about a solution.
-    let point = cut(x, if integer { 0.5 } else { 0.49 });
+    let point = split_point(x, if integer { 0.5 } else { 0.49 });
     let point = if x.lo() < point && point < x.hi() {
         point
     } else {

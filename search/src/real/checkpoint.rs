@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use surebox_interval_core::DefaultMode;
-use surebox_narrow::internal::System;
+use surebox_narrow::Problem;
 
 pub use dispatch::{Dispatcher, Task};
 pub use file::LoadError;
@@ -101,7 +101,7 @@ impl Solver<'_> {
     pub(super) fn first_state(
         &mut self,
         model: &Model,
-        system: &System,
+        problem: &Problem,
         goal: Goal,
     ) -> Result<Checkpoint, Error> {
         let start = Checkpoint::start(model, goal);
@@ -126,8 +126,8 @@ impl Solver<'_> {
             state.tolerance = self.gaps.equations.unwrap_or(0.0);
         }
         // Without their further dimensions the boxes are larger, which is sound.
-        let kept = if state.layout == system.layout() {
-            system.dimension_count()
+        let kept = if state.layout == problem.layout() {
+            problem.dimension_count()
         } else {
             state.variables
         };
@@ -135,7 +135,7 @@ impl Solver<'_> {
             .pending
             .iter_mut()
             .for_each(|node| node.domains.truncate(kept));
-        state.layout = system.layout();
+        state.layout = problem.layout();
         Ok(state)
     }
 }

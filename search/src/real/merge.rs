@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use surebox_narrow::internal::{Isolation, Prover};
+use surebox_narrow::{Isolation, Prover};
 
 use super::{Kind, Region};
 use crate::{Interval, IntervalBox};
@@ -169,7 +169,7 @@ pub(super) fn merge(
     prover: &mut Prover,
 ) -> Vec<Region> {
     regions.sort_by(order);
-    let is_square = prover.system().is_determined();
+    let is_square = prover.problem().is_determined();
     let is_small = |region: &Region| is_square || !is_paving || region.bounds.max_width() <= eps;
     let is_undecided = |region: &Region| {
         (region.kind == Kind::Unknown || (is_paving && region.kind == Kind::Exists))

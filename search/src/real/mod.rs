@@ -9,25 +9,23 @@ mod optimize;
 mod overlap;
 mod pave;
 mod report;
+mod run;
 mod solve;
 mod verify;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::time::Duration;
 
-use surebox_narrow::internal::{Pruner, Setup, System, disjunctions};
-use surebox_narrow::primitive::Decomposition;
-use surebox_propagate::scheduler::Fifo;
-use surebox_propagate::{Contractor, Engine, Scheduler, Stopping};
+use surebox_narrow::Pruner;
+use surebox_narrow::stage::PrunerBuilder;
+use surebox_propagate::{Contractor, Scheduler};
 
 pub use checkpoint::{Checkpoint, Dispatcher, Goal, LoadError, Task};
 pub use report::{Kind, Region, Report};
 pub use verify::{Verification, Verifier};
 
 use crate::control::{Control, control_methods};
-use crate::driver::Signals;
-use crate::{Error, Interval, Isa, Model, Technique};
+use crate::{Interval, Isa, Model, Pipeline, Technique};
 
 /// The width below which an undecided box about an isolated solution is not split.
 const DEFAULT_EPS: f64 = 1e-8;
@@ -40,7 +38,13 @@ type OnCheckpoint<'a> = Box<dyn FnMut(&Checkpoint) -> ControlFlow<()> + Send + '
 pub struct Solver<'a> {
     model: &'a Model,
     control: Control<'a, Interval>,
-    setup: Setup,
+    pruner: PrunerBuilder,
+    pipeline: Pipeline,
+    redundant: Vec<Box<dyn Contractor<Interval>>>,
+    /// One more than the largest variable that a contractor uses.
+    contracted: usize,
+    isa: Isa,
+    without: Vec<Technique>,
     eps: Option<f64>,
     gaps: optimize::Gaps,
     on_solution: Option<OnSolution<'a>>,
@@ -51,22 +55,15 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// A solver for `model`, on every core.
     pub fn new(model: &'a Model) -> Self {
-        let contractors = Engine::new().with_stopping(
-            Stopping::fixpoint()
-                .relative_progress(0.1)
-                .work_budget(1 << 22),
-        );
         Self {
             model,
             control: Control::default(),
-            setup: Setup {
-                isa: Isa::best(),
-                without: Vec::new(),
-                scheduler: Box::new(Fifo::default()),
-                contractors,
-                stats: false,
-                halt: Arc::default(),
-            },
+            pruner: Pruner::builder(),
+            pipeline: Pipeline::standard(),
+            redundant: Vec::new(),
+            contracted: 0,
+            isa: Isa::best(),
+            without: Vec::new(),
             eps: None,
             gaps: optimize::Gaps::default(),
             on_solution: None,
@@ -88,36 +85,54 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Adds a contractor on the model's variables.
+    /// Sets the stages that narrow each box. The default is [`Pipeline::standard`].
+    pub fn pipeline(self, pipeline: Pipeline) -> Self {
+        Self { pipeline, ..self }
+    }
+
+    /// Adds a contractor on the model's variables, which runs beside HC4 on every box.
     ///
-    /// It should keep every solution of the model. Proofs concern the model alone, so a contractor
-    /// that removes solutions acts as a filter which no proof takes into account.
+    /// It may remove solutions, as a filter which no proof takes into account. So the shortcuts that
+    /// rest on knowing every constraint are off for its variables.
     pub fn contractor(mut self, contractor: impl Contractor<Interval> + 'static) -> Self {
-        self.setup.contractors.add(contractor);
+        self.note_variables(contractor.variables());
+        self.pruner = self.pruner.filter(contractor);
         self
+    }
+
+    /// Adds a contractor that keeps every solution. It runs as a last stage of the pipeline, as often
+    /// as it pays, and costs no shortcut.
+    pub fn redundant_contractor(mut self, contractor: impl Contractor<Interval> + 'static) -> Self {
+        self.note_variables(contractor.variables());
+        self.redundant.push(Box::new(contractor));
+        self
+    }
+
+    fn note_variables(&mut self, variables: &[usize]) {
+        let ends = variables.iter().map(|variable| variable.saturating_add(1));
+        self.contracted = ends.fold(self.contracted, usize::max);
     }
 
     /// Sets the order in which woken constraints and contractors run.
     pub fn scheduler(mut self, scheduler: impl Scheduler + 'static) -> Self {
-        self.setup.scheduler = Box::new(scheduler);
+        self.pruner = self.pruner.scheduler(scheduler);
         self
     }
 
     /// Sets the instruction set. The default is the fastest.
-    pub fn isa(mut self, isa: Isa) -> Self {
-        self.setup.isa = isa;
-        self
+    pub fn isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
     }
 
     /// Switches a technique off.
     pub fn without(mut self, technique: Technique) -> Self {
-        self.setup.without.push(technique);
+        self.without.push(technique);
         self
     }
 
-    /// Records what each contractor gains and costs, for [`Report::contractors`].
+    /// Records what each stage and contractor gains and costs, for [`Report::contractors`].
     pub fn stats(mut self, keep: bool) -> Self {
-        self.setup.stats = keep;
+        self.pruner = self.pruner.stats(keep);
         self
     }
 
@@ -167,63 +182,5 @@ impl<'a> Solver<'a> {
     pub fn equation_tolerance(mut self, tolerance: Option<f64>) -> Self {
         self.gaps.equations = tolerance;
         self
-    }
-
-    /// Checks the settings, and compiles a model with them.
-    fn compile(
-        &self,
-        model: &Model,
-        goal: Goal,
-        signals: &Signals,
-    ) -> Result<(Arc<System>, Pruner), Error> {
-        let is_size = |x: f64| (0.0..f64::INFINITY).contains(&x);
-        if ![
-            self.eps,
-            Some(self.gaps.relative),
-            Some(self.gaps.absolute),
-            self.gaps.equations,
-        ]
-        .into_iter()
-        .flatten()
-        .all(is_size)
-        {
-            return Err(Error::Setting(
-                "a width, a gap or a tolerance must be finite and not negative",
-            ));
-        }
-        let mut setup = Setup {
-            halt: signals.halt.clone(),
-            ..self.setup.clone()
-        };
-        let count = model.variables().len();
-        if setup
-            .contractors
-            .contractors()
-            .iter()
-            .any(|contractor| contractor.variables().iter().any(|&v| v >= count))
-        {
-            return Err(Error::Setting(
-                "a contractor uses a variable that the model does not declare",
-            ));
-        }
-        let stop = || {
-            signals.apply_clock();
-            signals.is_halted()
-        };
-        let system = Arc::new(System::new(
-            model,
-            goal == Goal::Optimize,
-            &setup.without,
-            &stop,
-        )?);
-        if setup.without.contains(&Technique::Hc4) {
-            setup.contractors.add(Decomposition::new(model));
-        } else {
-            disjunctions(model.constraints(), setup.isa)
-                .into_iter()
-                .for_each(|part| _ = setup.contractors.add_boxed(part));
-        }
-        setup.contractors = setup.contractors.with_scheduler(setup.scheduler.clone());
-        Ok((system.clone(), Pruner::new(system, setup)))
     }
 }

@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use surebox_interval_core::DefaultMode;
 use surebox_interval_core::round::sub_down;
 use surebox_narrow::Sense;
-use surebox_narrow::internal::{Feasible, Pruner, Tolerance};
-use surebox_propagate::{Inconsistent, Stats};
+use surebox_narrow::stage::Incumbent;
+use surebox_narrow::{Feasible, Pruner};
+use surebox_propagate::Inconsistent;
 
-use super::branch::{Brancher, Widths};
-use super::checkpoint::Saver;
+use super::branch::Brancher;
+use super::run::Run;
 use super::{Goal, Kind, OnSolution, Region, Report, Solver};
 use crate::driver::{Driver, Explorer, Signals, lock};
 use crate::{Error, Interval, Model, Node, Stop, frontier};
@@ -22,7 +23,7 @@ pub(super) const UNBOUNDED: f64 = 1e300;
 pub(super) struct Gaps {
     pub(super) relative: f64,
     pub(super) absolute: f64,
-    pub(super) equations: Tolerance,
+    pub(super) equations: Option<f64>,
 }
 
 impl Default for Gaps {
@@ -79,7 +80,15 @@ struct Shared<'a> {
     floor: Least,
 }
 
-impl Shared<'_> {
+impl Incumbent for Shared<'_> {
+    fn best(&self) -> f64 {
+        self.best.get()
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        self.gaps.equations
+    }
+
     fn ceiling(&self) -> f64 {
         self.gaps.ceiling(self.best.get())
     }
@@ -107,7 +116,9 @@ impl Shared<'_> {
             }
         }
     }
+}
 
+impl Shared<'_> {
     /// Bounds on the optimum as the model states it, given a lower bound on the pending boxes.
     fn enclosure(&self, least: f64) -> Option<Interval> {
         let range = Interval::new(
@@ -156,32 +167,14 @@ impl Worker<'_, '_> {
     ) -> Result<(), Inconsistent> {
         let (shared, pruner, widths) = (self.shared, &mut self.pruner, &self.brancher.widths);
         pruner.start(&node.domains)?;
-        pruner.cap_objective(shared.ceiling())?;
-        pruner.fix_monotone()?;
-        pruner.cap_objective(shared.ceiling())?;
-        let start = pruner.bound_objective()?;
-        let last_chance = widths.is_leaf(pruner.variables());
-        if let Some(found) = pruner.search_locally(
-            &start,
-            shared.best.get(),
-            shared.gaps.equations,
-            last_chance,
-        ) {
-            shared.offer(found);
-            pruner.cap_objective(shared.ceiling())?;
-        }
-        pruner.cut_objective_tails(shared.ceiling())?;
-        pruner.contract(|variables| widths.is_leaf(variables))?;
-        let least = pruner.objective().lo().max(node.priority);
+        pruner.contract(Some(shared), |variables| widths.is_leaf(variables))?;
+        let least = pruner.context(None).objective().lo().max(node.priority);
         if !self
             .brancher
             .split(pruner, (node.depth, least), false, children)?
         {
             let middle: Vec<f64> = pruner.variables().iter().map(|x| x.mid()).collect();
-            pruner
-                .search_locally(&middle, shared.best.get(), shared.gaps.equations, true)
-                .into_iter()
-                .for_each(|found| shared.offer(found));
+            pruner.context(Some(shared)).search_locally(&middle);
             shared.floor.lower_to(least);
         }
         Ok(())
@@ -201,8 +194,14 @@ impl Solver<'_> {
         signals: Signals,
     ) -> Result<Report, Error> {
         let (sense, _) = model.objective().ok_or(Error::NoObjective)?;
-        let (system, pruner) = self.compile(model, Goal::Optimize, &signals)?;
-        let mut state = self.first_state(model, &system, Goal::Optimize)?;
+        let eps = self.eps.unwrap_or(0.0);
+        let Run {
+            pruner,
+            brancher,
+            mut state,
+            mut saver,
+            ..
+        } = self.prepare(model, Goal::Optimize, eps, &signals)?;
         let point = Mutex::new((state.found.pop(), self.on_solution.take()));
         let shared = Shared {
             signals,
@@ -212,12 +211,6 @@ impl Solver<'_> {
             point,
             floor: Least::new(state.floor),
         };
-        let mut saver = Saver::new(self.on_checkpoint.take(), &state);
-        let brancher = Brancher::new(
-            Widths::new(&system, self.eps.unwrap_or(0.0)),
-            &pruner,
-            self.control.splitter.clone(),
-        );
         let driver = Driver::new(
             &self.control,
             &shared.signals,
@@ -242,30 +235,15 @@ impl Solver<'_> {
                 break;
             }
         }
-        let mut contractors = Stats::default();
-        driver
-            .into_explorers()
-            .iter()
-            .for_each(|worker| contractors.merge(&worker.pruner.stats));
+        let priorities = state.pending.iter().map(|node| node.priority);
+        let (workers, least) = (
+            driver.into_explorers(),
+            priorities.fold(f64::INFINITY, f64::min),
+        );
         Ok(Report {
-            stop: shared
-                .signals
-                .reason()
-                .filter(|_| !state.pending.is_empty())
-                .unwrap_or(Stop::Complete),
             regions: state.found.clone(),
-            objective: shared.enclosure(
-                state
-                    .pending
-                    .iter()
-                    .map(|node| node.priority)
-                    .fold(f64::INFINITY, f64::min),
-            ),
-            is_paving: false,
-            nodes: state.nodes,
-            elapsed: shared.signals.started.elapsed(),
-            contractors,
-            checkpoint: Some(state),
+            objective: shared.enclosure(least),
+            ..Report::of(state, &shared.signals, workers.iter().map(|x| &x.pruner))
         })
     }
 }

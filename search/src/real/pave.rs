@@ -1,8 +1,7 @@
 //! Cutting wholly feasible slabs off a box.
 
-use surebox_narrow::Constraint;
-use surebox_narrow::internal::{Prover, Truth, disjunctions};
-use surebox_propagate::{Context, Contractor, Trail};
+use surebox_narrow::{Constraint, Method, Narrower, Prover, Truth};
+use surebox_propagate::{Context, Trail};
 
 use crate::{Interval, Isa, Model};
 
@@ -12,7 +11,7 @@ const THINNEST_SLAB: f64 = 0.25;
 /// Narrows a box to where a constraint may fail. It only proposes slabs: evaluation proves them.
 #[derive(Clone)]
 pub(super) struct Carver {
-    failures: Vec<Box<dyn Contractor<Interval>>>,
+    failures: Narrower,
     trail: Trail<Interval>,
 }
 
@@ -20,7 +19,7 @@ impl Carver {
     pub(super) fn new(model: &Model, isa: Isa) -> Self {
         let failure = !Constraint::All(model.constraints().to_vec());
         Self {
-            failures: disjunctions(&[failure], isa),
+            failures: Narrower::with_isa(Method::Hc4, [failure], isa),
             trail: Trail::new(),
         }
     }
@@ -34,11 +33,7 @@ impl Carver {
         let mut failing = domains.to_vec();
         let mut context = Context::new(&mut failing, &mut self.trail);
         let mut slabs = Vec::new();
-        if self
-            .failures
-            .iter_mut()
-            .any(|failure| context.apply(failure).is_err())
-        {
+        if context.apply(&mut self.failures).is_err() {
             return slabs;
         }
         for (variable, lower) in

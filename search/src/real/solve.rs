@@ -1,20 +1,21 @@
 //! Branch-and-prune: every solution of a model.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use surebox_interval_core::DefaultMode;
-use surebox_narrow::internal::{Isolation, Pruner, System, Truth};
-use surebox_propagate::{Domain, Inconsistent, Stats};
+use surebox_narrow::{Isolation, Problem, Pruner, Truth};
+use surebox_propagate::{Domain, Inconsistent};
 
-use super::branch::{Brancher, Widths};
+use super::branch::Brancher;
 use super::checkpoint::Saver;
 use super::findings::Findings;
 use super::merge::merge;
 use super::pave::Carver;
+use super::run::Run;
 use super::{Checkpoint, DEFAULT_EPS, Goal, Kind, Region, Report, Solver};
 use crate::driver::{Driver, Explorer, Signals, lock};
-use crate::{Error, Interval, Isa, Model, Node, Stop, frontier};
+use crate::{Error, Interval, Isa, Model, Node, frontier};
 
 /// A paving is refined until it has this many undecided boxes, or has cost this much work.
 const PAVING_BOXES: usize = 3000;
@@ -22,19 +23,26 @@ const PAVING_WORK: u64 = 400_000_000;
 /// A square system with this many undecided boxes has a set with dimension, and is paved instead.
 pub(super) const MOST_UNDECIDED: usize = 20_000;
 
-/// The values of `Shared::depth` that are no depth.
-const ISOLATE: u32 = u32::MAX;
-const PAVE_FULLY: u32 = u32::MAX - 1;
-const FINISH: u32 = u32::MAX - 2;
+/// What a round of the search does with a node.
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Isolate,
+    /// It refines a paving, and parks the nodes that reach this depth.
+    Pave {
+        park_at: u32,
+    },
+    /// It says what it can of a paving's box, without splitting.
+    Finish,
+}
 
 struct Shared<'a> {
     model: &'a Model,
-    system: Arc<System>,
+    problem: Arc<Problem>,
     isa: Isa,
     signals: Signals,
     findings: Mutex<Findings<'a>>,
-    /// The depth at which this round of a paving parks its nodes.
-    depth: AtomicU32,
+    /// It changes only between rounds.
+    phase: RwLock<Phase>,
     /// Whether the paving's size is ours to choose.
     automatic: bool,
     carver: OnceLock<Carver>,
@@ -54,13 +62,13 @@ impl Explorer for Worker<'_, '_> {
     fn explore(&mut self, node: Node<Interval>, children: &mut Vec<Node<Interval>>) -> u64 {
         let before = self.pruner.work();
         // An inconsistent box has no children.
-        let _ = match self.shared.depth.load(Relaxed) {
-            ISOLATE => self.isolate(&node, children),
-            FINISH => self
+        let _ = match self.shared.phase() {
+            Phase::Isolate => self.isolate(&node, children),
+            Phase::Finish => self
                 .pruner
                 .start(&node.domains)
                 .and_then(|()| self.finish(&node, true, children)),
-            depth => self.pave(&node, depth, children),
+            Phase::Pave { park_at } => self.pave(&node, park_at, children),
         };
         self.pruner.work() - before
     }
@@ -72,7 +80,7 @@ impl Worker<'_, '_> {
         findings.add(Region::new(kind, bounds), &self.shared.signals);
         if findings.undecided > MOST_UNDECIDED
             && self.shared.automatic
-            && self.shared.depth.load(Relaxed) == ISOLATE
+            && self.shared.phase() == Phase::Isolate
         {
             self.shared.signals.pause();
         }
@@ -86,10 +94,10 @@ impl Worker<'_, '_> {
         let widths = &self.brancher.widths;
         self.pruner.start(&node.domains)?;
         self.pruner
-            .contract(|variables| widths.is_leaf(variables))?;
+            .contract(None, |variables| widths.is_leaf(variables))?;
         let promising = self.pruner.is_isolated()
             || self.brancher.widths.is_tiny(self.pruner.variables())
-            || self.shared.system.is_uncertain();
+            || self.shared.problem.is_uncertain();
         if (promising && self.prove()) || (node.depth == 0 && self.is_inner()) {
             return Ok(());
         }
@@ -112,7 +120,7 @@ impl Worker<'_, '_> {
             .variables()
             .iter()
             .map(|variable| variable.domain());
-        match self.pruner.prover.isolate(&domains) {
+        match self.pruner.prover().isolate(&domains) {
             Isolation::Empty => {}
             Isolation::Unique(root) => self.report(Kind::Unique, root),
             Isolation::Thick(root) => self.report(Kind::Exists, root),
@@ -132,7 +140,7 @@ impl Worker<'_, '_> {
     /// Reports the box if every point of it is a solution.
     fn is_inner(&mut self) -> bool {
         let domains = self.pruner.variables().to_vec();
-        let is_inner = self.pruner.prover.is_inner(&domains);
+        let is_inner = self.pruner.prover().is_inner(&domains);
         if is_inner {
             self.report(
                 if domains.iter().all(|x| x.is_point()) {
@@ -153,17 +161,21 @@ impl Worker<'_, '_> {
         paving: bool,
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
-        let system = &self.shared.system;
-        if system.has_equations() {
-            self.pruner.insist()?;
+        let problem = &self.shared.problem;
+        if problem.has_equations() {
+            self.pruner.run_each(if paving {
+                Purpose::Pave
+            } else {
+                Purpose::Isolate
+            })?;
         }
-        if (system.is_determined() && !system.is_uncertain() && self.prove()) || self.is_inner() {
+        if (problem.is_determined() && !problem.is_uncertain() && self.prove()) || self.is_inner() {
             return Ok(());
         }
         let domains = self.pruner.variables().to_vec();
-        if self.pruner.prover.truth(&domains) != Truth::False {
+        if self.pruner.prover().truth(&domains) != Truth::False {
             let exists =
-                paving && system.has_equations() && self.pruner.prover.has_solution(&domains);
+                paving && problem.has_equations() && self.pruner.prover().has_solution(&domains);
             if self.shared.signals.is_halted() {
                 // The proofs were cut short, so a resumed search must try again.
                 children.push(Node { domains, ..*node });
@@ -182,18 +194,18 @@ impl Worker<'_, '_> {
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
         let Shared {
-            model, system, isa, ..
+            model,
+            problem,
+            isa,
+            ..
         } = self.shared;
         let domains = &node.domains[..model.variables().len()];
         self.pruner.start(domains)?;
-        self.pruner.insist_on_shaving()?;
-        if system.has_equations() {
-            self.pruner.insist()?;
-        }
+        self.pruner.run_each(Purpose::Pave)?;
         if (self.pruner.is_isolated() && self.prove()) || self.is_inner() {
             return Ok(());
         }
-        if !system.has_equations() {
+        if !problem.has_equations() {
             let carver = self.carver.get_or_insert_with(|| {
                 self.shared
                     .carver
@@ -201,7 +213,7 @@ impl Worker<'_, '_> {
                     .clone()
             });
             let mut rest = self.pruner.variables().to_vec();
-            let slabs = carver.carve(&mut rest, &mut self.pruner.prover);
+            let slabs = carver.carve(&mut rest, self.pruner.prover());
             if !slabs.is_empty() {
                 slabs
                     .into_iter()
@@ -212,7 +224,7 @@ impl Worker<'_, '_> {
         let size: f64 = self.pruner.variables().iter().map(Domain::bits).sum();
         // Narrowing counts as splitting, so that a round leaves undecided boxes of about one volume.
         let gain = domains.iter().map(Domain::bits).sum::<f64>() - size;
-        let depth = node.depth.saturating_add(if system.has_equations() {
+        let depth = node.depth.saturating_add(if problem.has_equations() {
             0
         } else {
             gain.min(4.0) as u32
@@ -235,23 +247,27 @@ impl Worker<'_, '_> {
 }
 
 impl Shared<'_> {
-    /// The stage that follows a complete round, which left `state.pending` parked.
-    fn next_stage(&self, state: &Checkpoint) -> u32 {
+    fn phase(&self) -> Phase {
+        *self.phase.read().expect("no writer panics")
+    }
+
+    fn set_phase(&self, phase: Phase) {
+        *self.phase.write().expect("no writer panics") = phase;
+    }
+
+    /// The phase that follows a complete round, which left `state.pending` parked.
+    fn next_phase(&self, state: &Checkpoint) -> Phase {
         let boxes = state.pending.len() + lock(&self.findings).undecided;
+        let shallowest = state.pending.iter().map(|node| node.depth).min();
         match () {
-            () if !state.is_paving => ISOLATE,
-            () if !self.automatic => PAVE_FULLY,
-            () if boxes >= PAVING_BOXES || self.signals.work.load(Relaxed) >= PAVING_WORK => FINISH,
-            () => {
-                state
-                    .pending
-                    .iter()
-                    .map(|node| node.depth)
-                    .min()
-                    .unwrap_or(0)
-                    .min(FINISH - 2)
-                    + 1
+            () if !state.is_paving => Phase::Isolate,
+            () if !self.automatic => Phase::Pave { park_at: u32::MAX },
+            () if boxes >= PAVING_BOXES || self.signals.work.load(Relaxed) >= PAVING_WORK => {
+                Phase::Finish
             }
+            () => Phase::Pave {
+                park_at: shallowest.unwrap_or(0).saturating_add(1),
+            },
         }
     }
 
@@ -262,7 +278,7 @@ impl Shared<'_> {
         saver: &mut Saver<'_>,
     ) -> Result<(), Error> {
         let mut parked = Vec::new();
-        self.depth.store(self.next_stage(state), Relaxed);
+        self.set_phase(self.next_phase(state));
         while !state.pending.is_empty() && self.signals.reason().is_none() {
             let waiting = state.pending.split_off(parked.len());
             let left = driver.run(waiting, saver.due())?;
@@ -273,7 +289,7 @@ impl Shared<'_> {
                 drop(findings);
                 (state.is_paving, state.pending) =
                     (true, vec![Node::root(self.model.domains().into_vec())]);
-                self.depth.store(1, Relaxed);
+                self.set_phase(Phase::Pave { park_at: 1 });
                 continue;
             }
             parked.append(&mut findings.parked);
@@ -284,7 +300,7 @@ impl Shared<'_> {
             drop(findings);
             if round_is_over {
                 parked.clear();
-                self.depth.store(self.next_stage(state), Relaxed);
+                self.set_phase(self.next_phase(state));
             }
         }
         state.found = std::mem::take(&mut lock(&self.findings).regions);
@@ -297,29 +313,28 @@ impl Solver<'_> {
     pub fn solve(mut self) -> Result<Report, Error> {
         let _mode = DefaultMode::enter();
         let (model, signals) = (self.model, Signals::new(self.control.limits.clone()));
-        let (system, mut pruner) = self.compile(model, Goal::Solve, &signals)?;
-        let mut state = self.first_state(model, &system, Goal::Solve)?;
-        state.is_paving |= !system.is_determined();
+        let eps = self.eps.unwrap_or(DEFAULT_EPS);
+        let Run {
+            problem,
+            mut pruner,
+            brancher,
+            mut state,
+            mut saver,
+        } = self.prepare(model, Goal::Solve, eps, &signals)?;
+        state.is_paving |= !problem.is_determined();
         let mut findings = Findings::default();
         findings.callback = self.on_solution.take();
         findings.restore(std::mem::take(&mut state.found));
-        let eps = self.eps.unwrap_or(DEFAULT_EPS);
-        let brancher = Brancher::new(
-            Widths::new(&system, eps),
-            &pruner,
-            self.control.splitter.clone(),
-        );
         let shared = Shared {
             model,
-            system,
-            isa: self.setup.isa,
+            problem,
+            isa: self.isa,
             signals,
             findings: Mutex::new(findings),
-            depth: AtomicU32::new(ISOLATE),
+            phase: RwLock::new(Phase::Isolate),
             automatic: self.eps.is_none(),
             carver: OnceLock::new(),
         };
-        let mut saver = Saver::new(self.on_checkpoint.take(), &state);
         let worker = Worker {
             shared: &shared,
             pruner: pruner.clone(),
@@ -334,11 +349,7 @@ impl Solver<'_> {
         );
         shared.run(&driver, &mut state, &mut saver)?;
 
-        let mut contractors = Stats::default();
-        driver
-            .into_explorers()
-            .iter()
-            .for_each(|worker| contractors.merge(&worker.pruner.stats));
+        let workers = driver.into_explorers();
         let pending = state.pending.iter().map(|node| {
             Region::new(
                 Kind::Pending,
@@ -352,18 +363,8 @@ impl Solver<'_> {
             eps
         };
         Ok(Report {
-            stop: shared
-                .signals
-                .reason()
-                .filter(|_| !state.pending.is_empty())
-                .unwrap_or(Stop::Complete),
-            regions: merge(regions, smallest, state.is_paving, &mut pruner.prover),
-            objective: None,
-            is_paving: state.is_paving,
-            nodes: state.nodes,
-            elapsed: shared.signals.started.elapsed(),
-            contractors,
-            checkpoint: Some(state),
+            regions: merge(regions, smallest, state.is_paving, pruner.prover()),
+            ..Report::of(state, &shared.signals, workers.iter().map(|x| &x.pruner))
         })
     }
 }

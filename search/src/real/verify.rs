@@ -1,11 +1,9 @@
 //! Proving a result's claims again, with scalar intervals and no search.
 
-use std::sync::Arc;
-
 use surebox_interval_core::DefaultMode;
 use surebox_interval_core::round::two_sum;
 use surebox_narrow::Sense;
-use surebox_narrow::internal::{Isolation, Prover, System, Truth};
+use surebox_narrow::{Isolation, Problem, Prover, Truth};
 
 use super::overlap::{Tree, share_length};
 use super::{Kind, Region};
@@ -80,9 +78,11 @@ impl Verifier {
     pub fn new(model: &Model) -> Result<Self, Error> {
         let _mode = DefaultMode::enter();
         let prover = |with_objective| -> Result<Prover, Error> {
-            let without = [Technique::Rewriting, Technique::Hc4];
-            let system = System::new(model, with_objective, &without, &|| false)?;
-            Ok(Prover::new(Arc::new(system), None))
+            let problem = Problem::builder(model).with_objective(with_objective);
+            let problem = problem
+                .without(Technique::Rewriting)
+                .without(Technique::Hc4);
+            Ok(Prover::new(problem.build()?, None))
         };
         Ok(Self {
             prover: prover(false)?,

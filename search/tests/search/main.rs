@@ -4,4 +4,5 @@ mod generic;
 mod optimizing;
 mod panics;
 mod paving;
+mod pipelines;
 mod solving;

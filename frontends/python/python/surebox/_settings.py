@@ -20,12 +20,14 @@ class Contractor:
     """A function that narrows the ranges of some variables, given as themselves or by name.
 
     It takes an `Interval` for each, and returns one for each, or `Interval.EMPTY` if they hold no
-    solution. It may be called from several threads. It should keep every solution of the model:
-    proofs concern the model alone.
+    solution. It may be called from several threads. Proofs concern the model alone, so one that
+    removes solutions acts as a filter. `redundant=True` declares that it keeps every solution: it
+    then runs only as often as it pays, and costs the search none of its shortcuts.
     """
 
     variables: Sequence[Expr | str]
     function: Narrowing
+    redundant: bool = False
 
 
 class Options(TypedDict, total=False):
@@ -85,7 +87,7 @@ class Settings:
     frontier: str | None = None
     isa: str | None = None
     without: Sequence[str] = ()
-    contractors: Sequence[tuple[list[int], Narrowing]] = ()
+    contractors: Sequence[tuple[list[int], Narrowing, bool]] = ()
     checkpoint_every: float = 10.0
     task_seconds: float = 0.5
 
@@ -101,10 +103,10 @@ class Settings:
         if isinstance(given.get("without"), str):
             given["without"] = given["without"].split(",")
         given["contractors"] = [
-            ([model.index(variable) for variable in one.variables], one.function)
+            ([model.index(variable) for variable in one.variables], one.function, bool(one.redundant))
             for one in options.get("contractors") or ()
         ]
-        if not all(variables for variables, _ in given["contractors"]):
+        if not all(variables for variables, _, _ in given["contractors"]):
             raise Error("a contractor needs at least one variable")
         return Settings(question, **given)
 

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use surebox_codec::{Format, Reader};
 use surebox_narrow::DecodeError;
-use surebox_narrow::internal::{Format, Reader};
 
 use super::{Checkpoint, Goal};
 use crate::{Kind, Node, Region};
@@ -116,7 +116,7 @@ impl Checkpoint {
             fs::rename(&draft, &target)
         };
         replace().inspect_err(|_| _ = fs::remove_file(&draft))?;
-        // This makes the new name durable. Not every system can open a folder.
+        // This makes the new name durable. Not every problem can open a folder.
         if let Some(Ok(folder)) = target.parent().map(File::open) {
             let _ = folder.sync_all();
         }

@@ -1,0 +1,148 @@
+//! A model on the graph, on its way to the tapes.
+
+use surebox_interval_core::Interval;
+
+use super::{Comparison, Logic, Objective, UndeclaredVariable};
+use crate::compile::graph::{Graph, Id, Lowering, Root};
+use crate::eval::network::Program;
+use crate::eval::tails::{self, Tail};
+use crate::eval::{Cone, Tape};
+use crate::{Constraint, Model, Op, Relation, Sense, Technique, Variable};
+
+pub(super) struct Lowered {
+    pub(super) graph: Graph,
+    pub(super) integer: Vec<bool>,
+    pub(super) comparisons: Vec<Comparison>,
+    pub(super) logic: Vec<Logic>,
+    /// What is minimised.
+    pub(super) goal: Option<Root>,
+}
+
+fn lower<'a>(
+    constraint: &'a Constraint,
+    lowering: &mut Lowering<'a>,
+    comparisons: &mut Vec<Comparison>,
+) -> Logic {
+    let mut all = |parts: &'a [Constraint]| {
+        parts
+            .iter()
+            .map(|part| lower(part, lowering, comparisons))
+            .collect()
+    };
+    match constraint {
+        Constraint::All(parts) => Logic::All(all(parts)),
+        Constraint::Any(parts) => Logic::Any(all(parts)),
+        Constraint::Holds(expr, relation) => {
+            let root = if *relation == Relation::Integer {
+                lowering.whole(expr)
+            } else {
+                lowering.root(expr)
+            };
+            comparisons.push(Comparison {
+                root,
+                relation: *relation,
+            });
+            Logic::Holds(comparisons.len() - 1)
+        }
+    }
+}
+
+impl Lowered {
+    pub(super) fn new(model: &Model, with_objective: bool) -> Result<Self, UndeclaredVariable> {
+        let mut integer: Vec<bool> = model.variables().iter().map(Variable::is_integer).collect();
+        let (mut lowering, mut comparisons, mut logic) =
+            (Lowering::new(integer.len()), Vec::new(), Vec::new());
+        for constraint in model.constraints() {
+            if let Constraint::Holds(expr, Relation::Integer) = constraint
+                && let Op::Variable(index) = expr.op()
+                && let Some(flag) = integer.get_mut(*index)
+            {
+                *flag = true;
+            } else {
+                logic.push(lower(constraint, &mut lowering, &mut comparisons));
+            }
+        }
+        for index in (0..integer.len()).filter(|&index| integer[index]) {
+            logic.push(Logic::Holds(comparisons.len()));
+            comparisons.push(Comparison {
+                root: lowering.whole_node(index as Id),
+                relation: Relation::Integer,
+            });
+        }
+        let goal = model
+            .objective()
+            .filter(|_| with_objective)
+            .map(|(sense, expr)| {
+                let root = lowering.root(expr);
+                Root {
+                    negated: root.negated != (sense == Sense::Maximize),
+                    ..root
+                }
+            });
+        let graph = lowering.finish().map_err(UndeclaredVariable)?;
+        Ok(Self {
+            graph,
+            integer,
+            comparisons,
+            logic,
+            goal,
+        })
+    }
+
+    /// The comparisons that every solution meets, with their numbers.
+    pub(super) fn certain(&self) -> impl Iterator<Item = (usize, Comparison)> {
+        self.logic.iter().filter_map(|item| match item {
+            Logic::Holds(number) => Some((*number, self.comparisons[*number])),
+            _ => None,
+        })
+    }
+
+    /// Bounds each variable that is the only unbounded one of a constraint, within a budget.
+    pub(super) fn cut_tails(&self, tape: &Tape, cones: &[Cone], bounds: &mut [Interval]) {
+        let mut spent = 0;
+        for (number, comparison) in self.certain() {
+            let allowed = comparison.root.node_range(comparison.relation.allowed());
+            if spent < tails::LARGEST
+                && let Some(tail) = Tail::of(tape, &cones[number], allowed, bounds)
+            {
+                spent += cones[number].cost;
+                tail.cut(bounds);
+            }
+        }
+    }
+
+    /// The program for narrowing, and the objective in it.
+    pub(super) fn program(
+        &mut self,
+        bounds: Vec<Interval>,
+        without: &[Technique],
+        stop: &dyn Fn() -> bool,
+    ) -> (Program, Option<Objective>) {
+        let on_tape =
+            |x: &Comparison| x.relation == Relation::Integer || !without.contains(&Technique::Hc4);
+        let comparisons: Vec<Comparison> = self.certain().map(|(_, x)| x).filter(on_tape).collect();
+        let mut roots: Vec<Root> = comparisons
+            .iter()
+            .map(|x| x.root)
+            .chain(self.goal)
+            .collect();
+        if !without.contains(&Technique::Rewriting) && !stop() {
+            roots = self.graph.reformulate(&roots, &bounds);
+        }
+        let nodes: Vec<Id> = roots.iter().map(|root| root.node).collect();
+        let tape = Tape::new(&self.graph, &nodes, self.goal.and(nodes.last().copied()));
+        let objective = self.goal.map(|as_written| Objective {
+            as_written,
+            slot: tape.roots[roots.len() - 1],
+            rewritten: roots[roots.len() - 1],
+        });
+        let range = |(x, root): (&Comparison, &Root)| {
+            (
+                root.node_range(x.relation.allowed()),
+                x.relation == Relation::Equal,
+            )
+        };
+        let ranges: Vec<_> = comparisons.iter().zip(&roots).map(range).collect();
+        (Program::new(tape, bounds, &ranges), objective)
+    }
+}

@@ -1,0 +1,264 @@
+//! A model compiled for solving. It is immutable, and shared between threads.
+
+pub(crate) mod graph;
+mod lowered;
+mod presolve;
+mod structure;
+pub(crate) mod tape;
+
+use std::sync::Arc;
+
+use surebox_interval_core::{DefaultMode, Interval};
+use surebox_propagate::Inconsistent;
+
+use lowered::Lowered;
+
+use crate::compile::graph::{Id, Root};
+use crate::eval::network::Program;
+use crate::eval::{Cell, Cone, Tape};
+use crate::{Constraint, Model, Relation, Technique, Variable};
+
+/// A constraint or the objective uses a variable that the model does not declare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the model uses variable number {0}, which it does not declare")]
+pub struct UndeclaredVariable(usize);
+
+/// A constraint, over the numbers of its comparisons.
+#[derive(Clone, Debug)]
+pub(crate) enum Logic {
+    Holds(usize),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparison {
+    pub(crate) root: Root,
+    pub(crate) relation: Relation,
+}
+
+impl Relation {
+    /// The closure of the values that stand in the relation.
+    pub(crate) fn allowed(self) -> Interval {
+        match self {
+            Self::Equal => Interval::ZERO,
+            Self::AtMost | Self::Below => Interval::new(f64::NEG_INFINITY, 0.0),
+            Self::Integer => Interval::ENTIRE,
+        }
+    }
+}
+
+/// What is minimised.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Objective {
+    /// The plain tape's last root.
+    pub(crate) as_written: Root,
+    /// The program's slot for it.
+    pub(crate) slot: Cell,
+    pub(crate) rewritten: Root,
+}
+
+/// A compiled model. Its *rows* are the expressions of its comparisons, each of which stands in a
+/// [`Relation`] to zero, and then what is minimised.
+///
+/// It has two tapes. Proofs use the `plain` one, which keeps the author's expressions and so their
+/// accuracy. Narrowing uses the `program`, whose expressions are rewritten to overestimate less.
+#[derive(Debug)]
+pub struct Problem {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) integer: Vec<bool>,
+    idle: Vec<bool>,
+    pub(crate) comparisons: Vec<Comparison>,
+    pub(crate) logic: Vec<Logic>,
+    /// The equations that follow from the others, and are left out of `logic`.
+    pub(crate) implied: Vec<usize>,
+    pub(crate) objective: Option<Objective>,
+    /// The constraints that are disjunctions, which the program leaves out.
+    pub(crate) disjunctions: Vec<Constraint>,
+    pub(crate) uncertain: bool,
+    pub(crate) plain: Arc<Tape>,
+    pub(crate) program: Arc<Program>,
+    /// The cone of each comparison, and then the objective's.
+    pub(crate) cones: Vec<Cone>,
+}
+
+/// The settings for compiling a [`Problem`].
+#[must_use = "nothing is compiled until `build`"]
+pub struct ProblemBuilder<'a> {
+    model: &'a Model,
+    with_objective: bool,
+    without: Vec<Technique>,
+    stop: &'a dyn Fn() -> bool,
+}
+
+impl<'a> ProblemBuilder<'a> {
+    /// Compiles the objective too, if the model has one.
+    pub fn with_objective(self, with_objective: bool) -> Self {
+        Self {
+            with_objective,
+            ..self
+        }
+    }
+
+    /// Switches a technique off, if it is one that acts while compiling.
+    pub fn without(mut self, technique: Technique) -> Self {
+        self.without.push(technique);
+        self
+    }
+
+    /// Skips the optional steps once `stop` gives `true`.
+    pub fn until(self, stop: &'a dyn Fn() -> bool) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// Compiles the model.
+    pub fn build(self) -> Result<Arc<Problem>, UndeclaredVariable> {
+        let _mode = DefaultMode::enter();
+        Problem::new(self.model, self.with_objective, &self.without, self.stop).map(Arc::new)
+    }
+}
+
+impl Problem {
+    /// Starts to compile a model's constraints.
+    pub fn builder(model: &Model) -> ProblemBuilder<'_> {
+        ProblemBuilder {
+            model,
+            with_objective: false,
+            without: Vec::new(),
+            stop: &|| false,
+        }
+    }
+
+    fn new(
+        model: &Model,
+        with_objective: bool,
+        without: &[Technique],
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, UndeclaredVariable> {
+        let mut lowered = Lowered::new(model, with_objective)?;
+        let nodes: Vec<Id> = lowered
+            .comparisons
+            .iter()
+            .map(|x| x.root)
+            .chain(lowered.goal)
+            .map(|root| root.node)
+            .collect();
+        let mut plain = Tape::new(&lowered.graph, &nodes, None);
+        let cones = plain.take_cones();
+        let (mut bounds, mut implied) = (model.domains().into_vec(), Vec::new());
+        if !without.contains(&Technique::Presolve) && !stop() {
+            let equations = lowered
+                .certain()
+                .filter(|(_, x)| x.relation == Relation::Equal)
+                .map(|(number, x)| (number, x.root));
+            match presolve::solve(&lowered.graph, equations, &mut bounds, stop) {
+                Ok(found) => implied = found,
+                Err(Inconsistent) => bounds.fill(Interval::EMPTY),
+            }
+            if bounds.iter().any(|x| x.width() == f64::INFINITY) {
+                lowered.cut_tails(&plain, &cones, &mut bounds);
+            }
+        }
+        let (program, objective) = lowered.program(bounds, without, stop);
+        let Lowered {
+            graph,
+            integer,
+            comparisons,
+            mut logic,
+            ..
+        } = lowered;
+        logic.retain(
+            |item| !matches!(item, Logic::Holds(number) if implied.binary_search(number).is_ok()),
+        );
+        let mut problem = Self {
+            variables: model.variables().to_vec(),
+            idle: vec![false; integer.len()],
+            integer,
+            comparisons,
+            logic,
+            implied,
+            objective,
+            disjunctions: (model.constraints().iter())
+                .filter(|constraint| !matches!(constraint, Constraint::Holds(..)))
+                .cloned()
+                .collect(),
+            uncertain: graph.constants.any_uncertain,
+            plain: Arc::new(plain),
+            program: Arc::new(program),
+            cones,
+        };
+        problem.find_idle_variables();
+        Ok(problem)
+    }
+
+    /// The model's variables.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// How each comparison's row must stand to zero, in the order written. Some may be cases of a
+    /// disjunction, which a solution need not meet.
+    pub fn relations(&self) -> impl ExactSizeIterator<Item = Relation> {
+        self.comparisons
+            .iter()
+            .map(|comparison| comparison.relation)
+    }
+
+    /// The row of what is minimised, if an objective was compiled. A maximum's is negated.
+    pub fn objective_row(&self) -> Option<usize> {
+        self.objective.map(|_| self.comparisons.len())
+    }
+
+    pub(crate) fn root(&self, row: usize) -> &Root {
+        match &self.objective {
+            Some(objective) if row == self.comparisons.len() => &objective.as_written,
+            _ => &self.comparisons[row].root,
+        }
+    }
+
+    /// Whether a dimension takes only integers.
+    pub fn is_integer(&self, dimension: usize) -> bool {
+        self.integer.get(dimension).is_some_and(|integer| *integer)
+    }
+
+    /// Whether a dimension is a variable that plays no part, and need never be split.
+    pub fn is_idle(&self, dimension: usize) -> bool {
+        self.idle.get(dimension).is_some_and(|idle| *idle)
+    }
+
+    /// Whether a variable ranges over the reals, and is neither idle nor fixed by its declaration.
+    pub(crate) fn is_free(&self, variable: usize) -> bool {
+        !self.integer[variable]
+            && !self.idle[variable]
+            && !self.variables[variable].domain().is_point()
+    }
+
+    /// Whether any comparison is an equation.
+    pub fn has_equations(&self) -> bool {
+        self.comparisons
+            .iter()
+            .any(|comparison| comparison.relation == Relation::Equal)
+    }
+
+    /// Whether a constant stands for a range, which makes each solution a thick set.
+    pub fn is_uncertain(&self) -> bool {
+        self.uncertain
+    }
+
+    /// The number of dimensions: the variables, then the sums that several constraints share.
+    pub fn dimension_count(&self) -> usize {
+        self.program.tape.dimension_count
+    }
+
+    /// The dimension that holds the objective, unless a variable does.
+    pub fn objective_dimension(&self) -> Option<usize> {
+        self.objective
+            .map(|objective| objective.slot as usize)
+            .filter(|&slot| slot >= self.variables.len())
+    }
+
+    /// A hash of the compiled form. The dimensions past the variables mean the same where it is the same.
+    pub fn layout(&self) -> u64 {
+        self.program.tape.fingerprint()
+    }
+}

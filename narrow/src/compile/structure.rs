@@ -1,0 +1,82 @@
+//! What the pattern of a system says: whether it is square, and which parts are independent.
+
+use super::{Comparison, Logic, Problem};
+use crate::Relation;
+
+impl Problem {
+    /// Whether there are enough equations for the solutions to be isolated, as a rule.
+    pub fn is_determined(&self) -> bool {
+        fn equations(logic: &Logic, comparisons: &[Comparison]) -> usize {
+            match logic {
+                Logic::Holds(i) => usize::from(comparisons[*i].relation == Relation::Equal),
+                Logic::All(parts) => parts.iter().map(|part| equations(part, comparisons)).sum(),
+                Logic::Any(parts) => parts
+                    .iter()
+                    .map(|part| equations(part, comparisons))
+                    .max()
+                    .unwrap_or(0),
+            }
+        }
+        let free = (0..self.variables.len())
+            .filter(|&variable| self.is_free(variable))
+            .count();
+        self.logic
+            .iter()
+            .map(|item| equations(item, &self.comparisons))
+            .sum::<usize>()
+            >= free
+    }
+
+    /// Sets aside the variables that no constraint mentions, if the others are then determined.
+    pub(super) fn find_idle_variables(&mut self) {
+        if self.is_determined() || !self.has_equations() {
+            return;
+        }
+        let tape = &self.plain;
+        let mut idle: Vec<bool> = (0..self.variables.len()).map(|v| self.is_free(v)).collect();
+        let used = tape
+            .instructions
+            .iter()
+            .flat_map(|x| tape.operands(x))
+            .chain(tape.roots.iter().copied());
+        for cell in used.filter(|&cell| (cell as usize) < tape.variable_count) {
+            idle[cell as usize] = false;
+        }
+        self.idle = idle;
+        if !self.is_determined() {
+            self.idle.fill(false);
+        }
+    }
+
+    /// For each dimension, the first dimension that a chain of constraints links it to. Each of
+    /// `links` lists the variables of a constraint that is not on the tape.
+    pub(crate) fn blocks<'a>(&self, links: impl Iterator<Item = &'a [usize]>) -> Vec<usize> {
+        fn leader(leaders: &mut [usize], mut slot: usize) -> usize {
+            while leaders[slot] != slot {
+                leaders[slot] = leaders[leaders[slot]];
+                slot = leaders[slot];
+            }
+            slot
+        }
+        let tape = &self.program.tape;
+        if self.objective.is_some() {
+            return vec![0; tape.dimension_count];
+        }
+        let mut leaders: Vec<usize> = (0..tape.slot_count).collect();
+        let mut join = |a: usize, b: usize| {
+            let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));
+            leaders[a.max(b)] = a.min(b);
+        };
+        for rule in &tape.rules {
+            (tape.slots(rule).iter()).for_each(|&slot| join(slot as usize, rule.head as usize));
+        }
+        for variables in links {
+            variables
+                .iter()
+                .for_each(|&other| join(variables[0], other));
+        }
+        (0..tape.dimension_count)
+            .map(|slot| leader(&mut leaders, slot))
+            .collect()
+    }
+}

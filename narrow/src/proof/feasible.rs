@@ -1,0 +1,63 @@
+//! Turning a proposed point into a bound on the optimum.
+
+use surebox_interval_core::{DefaultMode, Interval};
+
+use super::{Prover, Truth};
+use crate::Relation;
+use crate::eval::{Precision, Regularity};
+
+/// A small box, and the objective's largest value on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Feasible {
+    /// The box.
+    pub bounds: Vec<Interval>,
+    /// The largest value of what is minimised.
+    pub value: f64,
+    /// Whether it holds a solution. If not, it is a point within the tolerance.
+    pub proved: bool,
+}
+
+impl Prover {
+    /// A feasible box at or near a point, or failing that the point, if it meets the equations to
+    /// within `tolerance`.
+    pub(crate) fn certify(&mut self, point: &[f64], tolerance: Option<f64>) -> Option<Feasible> {
+        let at: Vec<Interval> = point.iter().map(|x| Interval::point(*x)).collect();
+        let room: Vec<Interval> = self
+            .problem
+            .variables
+            .iter()
+            .map(|variable| variable.inner_domain())
+            .collect();
+        let (bounds, proved) = match self.solution_near(point, &room) {
+            Some(bounds) => (bounds, true),
+            None if self.is_within(&at, tolerance?) => (at, false),
+            None => return None,
+        };
+        Some(Feasible {
+            value: self.objective(&bounds)?.hi(),
+            bounds,
+            proved,
+        })
+        .filter(|found| found.value.is_finite())
+    }
+
+    /// Whether a box meets every constraint, the equations to within `tolerance`.
+    pub fn is_within(&mut self, domains: &[Interval], tolerance: f64) -> bool {
+        let _mode = DefaultMode::enter();
+        self.equations.evaluate(domains, Precision::Tight);
+        let is_near = |&number: &usize| {
+            self.problem.comparisons[number].relation == Relation::Equal
+                && self.equations.evaluator.values.value(number).1 >= Regularity::Defined
+                && self.equations.evaluator.range(number).mag() <= tolerance
+        };
+        self.equations.rows = (0..self.problem.comparisons.len())
+            .filter(is_near)
+            .collect();
+        self.problem
+            .implied
+            .iter()
+            .all(|row| self.equations.rows.contains(row))
+            && self.truth_at_root(domains) == Truth::True
+    }
+}

@@ -1,0 +1,41 @@
+//! Decides how often a costly stage runs, from the information it gains for its work.
+
+/// Tuning: the weight of the latest call in a record.
+const RECENCY: f64 = 0.1;
+/// Tuning: the share of the work that a stage gets even when it saves nothing.
+const TRIAL_SHARE: f64 = 0.02;
+/// Tuning: a stage that saves this much runs at every chance.
+const WORTHWHILE: f64 = 0.25;
+
+/// One stage's recent record.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ledger {
+    /// The recent mean of the share of the remaining search that a call saves.
+    saving: f64,
+    /// The total work at which it is next due.
+    due: u64,
+}
+
+impl Ledger {
+    /// A ledger that is first due after this much work.
+    pub(super) fn after(due: u64) -> Self {
+        Self { saving: 0.5, due }
+    }
+
+    pub(super) fn is_due(&self, total_work: u64) -> bool {
+        total_work >= self.due
+    }
+
+    /// Records a call, and makes the stage wait until others have worked in proportion.
+    pub(super) fn record(&mut self, saving: f64, work: u64, total_work: u64) {
+        self.saving += RECENCY * (saving - self.saving);
+        let rate = self.saving.max(0.5 * saving);
+        let share = TRIAL_SHARE + 2.0 * rate;
+        let wait = if rate > WORTHWHILE {
+            0.0
+        } else {
+            work as f64 / share
+        };
+        self.due = total_work.saturating_add(wait as u64);
+    }
+}

@@ -1,0 +1,115 @@
+//! A list of stages, and the ways to edit it.
+
+use super::{
+    LocalSearch, LowerBound, Monotonicity, Newton, Relaxation, Shaving, Simplex, Stage, Tails,
+};
+use crate::Technique;
+
+/// An edit of a [`Pipeline`] named a stage that it does not have.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the pipeline has no stage named `{0}`")]
+pub struct UnknownStage(String);
+
+/// The stages that run on each box after HC4, in order.
+///
+/// An edit that names no stage changes nothing, and makes the search fail with [`UnknownStage`].
+#[derive(Clone)]
+#[must_use]
+pub struct Pipeline {
+    stages: Vec<Box<dyn Stage>>,
+    unknown: Option<UnknownStage>,
+}
+
+impl Pipeline {
+    /// No stages: HC4 alone.
+    pub fn empty() -> Self {
+        Self {
+            stages: Vec::new(),
+            unknown: None,
+        }
+    }
+
+    /// The built-in stages. The first four act only when optimising.
+    pub fn standard() -> Self {
+        Self::empty()
+            .push(Monotonicity::default())
+            .push(LowerBound::default())
+            .push(LocalSearch::default())
+            .push(Tails::default())
+            .push(Shaving::default())
+            .push(Newton::default())
+            .push(Relaxation::default())
+            .push(Simplex::default())
+            .push(Simplex::with_cuts())
+    }
+
+    /// The names of the stages, in order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.stages.iter().map(|stage| stage.name())
+    }
+
+    /// Adds a stage at the end.
+    pub fn push(mut self, stage: impl Stage + 'static) -> Self {
+        self.stages.push(Box::new(stage));
+        self
+    }
+
+    fn edit(mut self, name: &str, change: impl FnOnce(&mut Vec<Box<dyn Stage>>, usize)) -> Self {
+        match self.stages.iter().position(|stage| stage.name() == name) {
+            Some(place) => change(&mut self.stages, place),
+            None => _ = self.unknown.get_or_insert(UnknownStage(name.into())),
+        }
+        self
+    }
+
+    /// Adds a stage before the one with this name.
+    pub fn insert_before(self, name: &str, stage: impl Stage + 'static) -> Self {
+        self.edit(name, |all, place| all.insert(place, Box::new(stage)))
+    }
+
+    /// Adds a stage after the one with this name.
+    pub fn insert_after(self, name: &str, stage: impl Stage + 'static) -> Self {
+        self.edit(name, |all, place| all.insert(place + 1, Box::new(stage)))
+    }
+
+    /// Puts a stage in the place of the one with this name.
+    pub fn replace(self, name: &str, stage: impl Stage + 'static) -> Self {
+        self.wrap(name, |_| stage)
+    }
+
+    /// Puts a stage that is made from the one with this name in its place.
+    pub fn wrap<S: Stage + 'static>(
+        self,
+        name: &str,
+        wrap: impl FnOnce(Box<dyn Stage>) -> S,
+    ) -> Self {
+        self.edit(name, |all, place| {
+            let wrapped = wrap(all.remove(place));
+            all.insert(place, Box::new(wrapped));
+        })
+    }
+
+    /// Takes out the stage with this name.
+    pub fn remove(self, name: &str) -> Self {
+        self.edit(name, |all, place| drop(all.remove(place)))
+    }
+
+    /// The stages, less the built-in ones that rest on a technique that is switched off.
+    pub(super) fn stages(self, without: &[Technique]) -> Result<Vec<Box<dyn Stage>>, UnknownStage> {
+        let needs = |name: &str| -> &[Technique] {
+            match name {
+                "shaving" => &[Technique::Shaving],
+                "newton" => &[Technique::Newton],
+                "relaxation" => &[Technique::Relaxation],
+                "simplex" | "simplex with cuts" | "lower bound" => {
+                    &[Technique::Relaxation, Technique::Simplex]
+                }
+                "tails" => &[Technique::Presolve],
+                _ => &[],
+            }
+        };
+        let mut stages = self.stages;
+        stages.retain(|stage| !needs(stage.name()).iter().any(|x| without.contains(x)));
+        self.unknown.map_or(Ok(stages), Err)
+    }
+}

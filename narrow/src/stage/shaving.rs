@@ -1,0 +1,45 @@
+//! Constructive interval disjunction (Trombettoni and Chabert).
+
+use crate::{BoxContext, Effect, Inconsistent, Stage};
+
+/// Tuning: it ends after about this many dimensions in a row that each take off less than `GAIN`,
+/// which is a sum of shares of the dimensions' widths.
+const PATIENCE: usize = 8;
+const GAIN: f64 = 0.3;
+/// Tuning: a dimension of less than this relative width is left to Newton's method.
+const NARROWEST: f64 = 1e-10;
+
+/// Shaves the dimensions in the order of their impact, while that keeps gaining.
+#[derive(Clone, Debug, Default)]
+pub struct Shaving {
+    order: Vec<(f64, usize)>,
+}
+
+impl Stage for Shaving {
+    fn name(&self) -> &str {
+        "shaving"
+    }
+
+    fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
+        let impacts = context.impacts()?.iter().copied().zip(0..);
+        self.order.clear();
+        self.order
+            .extend(impacts.filter(|(impact, _)| *impact > 0.0));
+        self.order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let (patience, mut idle) = (PATIENCE + self.order.len() / 10, 0);
+        for &(_, dimension) in &self.order {
+            if idle >= patience || context.is_interrupted() {
+                break;
+            }
+            let range = context.dimensions()[dimension];
+            if range.width() > NARROWEST * range.mag().min(1e300) {
+                idle = if context.shave(dimension)? > GAIN {
+                    0
+                } else {
+                    idle + 1
+                };
+            }
+        }
+        Ok(Effect::Ran)
+    }
+}
