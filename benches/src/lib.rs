@@ -32,3 +32,13 @@ struct Extending;
 #[doc = include_str!("../../docs/linear.md")]
 #[doc = include_str!("../../README.md")]
 struct Manual;
+
+/// Runs the examples of the crates' READMEs as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../interval-core/README.md")]
+#[doc = include_str!("../../propagate/README.md")]
+#[doc = include_str!("../../narrow/README.md")]
+#[doc = include_str!("../../search/README.md")]
+#[doc = include_str!("../../frontends/formats/README.md")]
+#[doc = include_str!("../../cli/README.md")]
+struct Readmes;

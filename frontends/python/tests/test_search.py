@@ -102,6 +102,20 @@ def test_a_contractor_narrows(threads):
     assert len(sb.solve(model, contractors=[nothing])) == 0
 
 
+def test_an_idle_redundant_contractor_changes_nothing():
+    calls = []
+
+    def idle(a, b):
+        calls.append(a)
+        return a, b
+
+    plain = sb.solve(waves(7), threads=1)
+    contractor = sb.Contractor(["a", "b"], idle, redundant=True)
+    idling = sb.solve(waves(7), contractors=[contractor], threads=1)
+    assert idling.nodes == plain.nodes and len(idling) == len(plain)
+    assert 0 < len(calls) < plain.nodes
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_an_exception_in_a_contractor_reaches_the_caller(threads):
     calls, failure = iter(range(300)), LookupError("no such table")

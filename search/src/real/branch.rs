@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use surebox_narrow::{Problem, Pruner, cut};
+use surebox_narrow::{Problem, Pruner, split_point};
 use surebox_propagate::Inconsistent;
 
 use crate::splitter::{self, Choice, Splitter};

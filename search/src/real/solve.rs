@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use surebox_interval_core::DefaultMode;
-use surebox_narrow::{Isolation, Problem, Pruner, Truth};
+use surebox_narrow::{Isolation, Problem, Pruner, Purpose, Truth};
 use surebox_propagate::{Domain, Inconsistent};
 
 use super::branch::Brancher;
@@ -132,7 +132,7 @@ impl Worker<'_, '_> {
                         .map(|(x, domain)| x.intersect(domain)),
                 );
             }
-            Isolation::Doubtful(_) | Isolation::Failed => return false,
+            _ => return false,
         }
         true
     }
