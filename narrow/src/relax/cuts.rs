@@ -100,8 +100,8 @@ fn plane([x, y]: [Interval; 2], [u, v, w]: [f64; 3]) -> Option<(f64, f64, Interv
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::testing::{config, range_and_point};
     use super::*;
+    use crate::testing::{config, range_and_point};
 
     proptest! {
         #![proptest_config(config())]
