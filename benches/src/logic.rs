@@ -28,6 +28,38 @@ loan(Owed, Months, Rate, Payment, Left) :-
     loan(Next, Remaining, Rate, Payment, Left).
 ";
 
+/// Three linear programs in the language of `library(clpr)`, which another system can run.
+pub const LINEAR_PROGRAM: &str = "
+:- use_module(library(clpr)).
+
+% Each task follows two of the ten before it.
+schedule(Count, Finish) :- {First >= 0}, tasks(1, Count, [First], Finish), minimize(Finish).
+tasks(Task, Count, [Last|_], Finish) :- Task > Count, !, {Finish >= Last}.
+tasks(Task, Count, Ends, Finish) :-
+    Duration is 1 + Task*7 mod 11,
+    follows(Task, 3, Ends, Start), follows(Task, 7, Ends, Start),
+    {End = Start + Duration, End =< Finish},
+    Next is Task + 1, tasks(Next, Count, [End|Ends], Finish).
+follows(Task, Salt, Ends, Start) :-
+    Back is (Task*Task*Salt + Task // Salt) mod min(Task, 10), nth0(Back, Ends, End), {Start >= End}.
+
+% The current into a ladder of resistors at 10 volts.
+circuit(Rungs, Current) :- ladder(Rungs, 10, Current).
+ladder(0, Volts, Current) :- !, {Volts = 50*Current}.
+ladder(Rungs, Volts, Current) :-
+    Series is 1 + Rungs mod 3, Shunt is 10000 + 1000*(Rungs mod 7),
+    {Volts - Below = Series*Current, Below = Shunt*Leak, Current = Leak + Rest},
+    Left is Rungs - 1, ladder(Left, Below, Rest).
+
+loan(Months, Payment) :- owed(Months, 100000, Payment).
+owed(0, Owed, _) :- !, {Owed = 0}.
+owed(Months, Owed, Payment) :-
+    {Next = 1.005*Owed - Payment, Next >= -1}, Left is Months - 1, owed(Left, Next, Payment).
+";
+
+/// A query for each of them, whose result is `X`.
+pub const LINEAR_QUERIES: [&str; 3] = ["schedule(200, X)", "circuit(200, X)", "loan(360, X)"];
+
 /// A linear recurrence with this many steps, run backwards.
 pub fn loan_query(months: usize) -> String {
     format!("loan(100000, {months}, 0.005, Payment, 0)")

@@ -9,8 +9,11 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use surebox_benches::best_seconds;
 use surebox_benches::linear::{dense_chain, solve_stepwise};
-use surebox_benches::logic::{INFERENCES, PROGRAM, chain_program, first_answer, loan_query, read};
-use surebox_clp::{Error, Program};
+use surebox_benches::logic::{
+    INFERENCES, LINEAR_PROGRAM, LINEAR_QUERIES, PROGRAM, chain_program, first_answer, loan_query,
+    read,
+};
+use surebox_clp::{Error, Interval, Program};
 use surebox_linear_gs::Incremental;
 
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -19,7 +22,7 @@ const REVERSALS: u64 = 20_000;
 /// Time the logic language. Each figure is the best of the runs that fit in two seconds.
 #[derive(Parser)]
 struct Arguments {
-    /// SWI-Prolog's program, to compare naive reverse with
+    /// SWI-Prolog's program, to compare naive reverse and the linear programs with
     #[arg(long, value_name = "PATH")]
     swipl: Option<PathBuf>,
 }
@@ -28,12 +31,13 @@ fn row(what: &str, seconds: f64, note: &str) {
     println!("| {what} | {:.2} ms | {note} |", 1e3 * seconds);
 }
 
-/// The best time that SWI-Prolog reports for itself, so that its start-up is left out.
-fn swi_seconds(swipl: &Path) -> Result<f64> {
+/// The best time that SWI-Prolog reports for itself, so that its start-up is left out, and the value
+/// that the goal gives to `X`.
+fn in_swi(swipl: &Path, program: &str, goal: &str) -> Result<(f64, f64)> {
     let mut file = tempfile::Builder::new().suffix(".pl").tempfile()?;
-    file.write_all(PROGRAM.as_bytes())?;
+    file.write_all(program.as_bytes())?;
     let goal = format!(
-        "findall(T, (between(1, 5, _), get_time(A), reversals({REVERSALS}), get_time(B), T is B - A), Ts), min_list(Ts, Best), print(Best)"
+        "findall(T-X, (between(1, 5, _), get_time(A), once(({goal})), get_time(B), T is B - A), Runs), keysort(Runs, [Best-Y|_]), format('~w ~w', [Best, Y])"
     );
     let mut command = Command::new(swipl);
     command
@@ -42,13 +46,43 @@ fn swi_seconds(swipl: &Path) -> Result<f64> {
     let output = command
         .output()
         .with_context(|| format!("cannot run {}", swipl.display()))?;
-    let seconds = String::from_utf8_lossy(&output.stdout).trim().parse();
-    seconds.with_context(|| {
+    let text = String::from_utf8_lossy(&output.stdout);
+    let numbers = text
+        .trim()
+        .split_once(' ')
+        .and_then(|(a, b)| Some((a.parse().ok()?, b.parse().ok()?)));
+    numbers.with_context(|| {
         format!(
             "no time was printed: {}",
             String::from_utf8_lossy(&output.stderr)
         )
     })
+}
+
+fn linear_programs(swipl: Option<&Path>) -> Result<()> {
+    let program = read(LINEAR_PROGRAM);
+    for query in LINEAR_QUERIES {
+        let ours = best_seconds(PATIENCE, || first_answer(&program, query));
+        row(query, ours, "");
+        if let Some((theirs, value)) = swipl
+            .map(|swipl| in_swi(swipl, LINEAR_PROGRAM, query))
+            .transpose()?
+        {
+            let answer = first_answer(&program, query);
+            let is_near = |x: Interval| (x.mid() - value).abs() + x.width() <= 1e-6 * value.abs();
+            let agrees = answer.get("X").and_then(|x| x.range()).is_some_and(is_near);
+            ensure!(
+                agrees && !answer.is_conditional(),
+                "{query} gives {answer}, and {value} in SWI-Prolog"
+            );
+            row(
+                &format!("{query} in SWI-Prolog"),
+                theirs,
+                &format!("{:.1} times as long", theirs / ours),
+            );
+        }
+    }
+    Ok(())
 }
 
 fn naive_reverse(program: &Program, swipl: Option<&Path>) -> Result<()> {
@@ -62,7 +96,11 @@ fn naive_reverse(program: &Program, swipl: Option<&Path>) -> Result<()> {
         first_answer(program, &format!("reversals({REVERSALS})"))
     });
     row("naive reverse", ours, &speed(ours));
-    if let Some(theirs) = swipl.map(swi_seconds).transpose()? {
+    let goal = format!("reversals({REVERSALS}), X = 0");
+    if let Some((theirs, _)) = swipl
+        .map(|swipl| in_swi(swipl, PROGRAM, &goal))
+        .transpose()?
+    {
         row(
             "naive reverse in SWI-Prolog",
             theirs,
@@ -105,6 +143,7 @@ fn main() -> Result<()> {
     let (arguments, program) = (Arguments::parse(), read(PROGRAM));
     println!("| Benchmark | Time | |\n| --- | ---: | --- |");
     naive_reverse(&program, arguments.swipl.as_deref())?;
+    linear_programs(arguments.swipl.as_deref())?;
     chain()?;
 
     let [short, long] = [360, 3600]

@@ -3,12 +3,12 @@
 mod prompt;
 mod session;
 
-use std::io::Write;
+use std::io::{self, BufReader, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use serde::{Serialize, Serializer};
-use surebox_clp::{Answer, Answers, Error, Interval, Program, Value};
+use surebox_clp::{Answer, Answers, Error, FileAccess, Interval, Program, Value};
 
 use crate::console::{self, Output};
 use crate::exit::{Failure, Outcome};
@@ -35,6 +35,10 @@ pub struct Run {
     #[arg(long, value_name = "MiB", default_value_t = surebox_clp::limits::MEMORY as u32 >> 20,
         value_parser = clap::value_parser!(u32).range(1..))]
     max_memory: u32,
+
+    /// Let the program create and change files, and not only read them
+    #[arg(long)]
+    allow_write: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -51,6 +55,8 @@ struct ReportedAnswer {
     #[serde(serialize_with = "in_order")]
     bindings: Vec<(String, Binding)>,
     conditional: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    constraints: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -77,6 +83,7 @@ impl From<&Answer> for ReportedAnswer {
                 .map(|(name, value)| (name.into(), binding(value)))
                 .collect(),
             conditional: answer.is_conditional(),
+            constraints: answer.constraints().into(),
         }
     }
 }
@@ -92,6 +99,11 @@ impl ReportedAnswer {
             }
         };
         ENTRY
+            + self
+                .constraints
+                .iter()
+                .map(|text| ENTRY + text.len())
+                .sum::<usize>()
             + self
                 .bindings
                 .iter()
@@ -138,7 +150,16 @@ impl Run {
         let session = Session::new(options, self.memory(), cancel);
         // At the prompt, each step has the whole time limit to itself.
         let timer = session.start();
-        let program = match Program::read_with(&name, &bytes, session.settings()) {
+        let files = if self.allow_write {
+            FileAccess::ReadWrite
+        } else {
+            FileAccess::Read
+        };
+        let mut settings = session.settings().files(files);
+        if self.query.is_some() && !reads_stdin {
+            settings = settings.input(BufReader::new(io::stdin()));
+        }
+        let program = match Program::read_with(&name, &bytes, settings) {
             Ok(program) => program,
             Err(Error::Cancelled) => {
                 return finish(options, out, Fields::default(), Err(Error::Cancelled));
@@ -148,9 +169,10 @@ impl Run {
         console::show_all(program.warnings());
         let Some(query) = &self.query else {
             drop(timer);
-            return prompt::run(&program, &session, out);
+            return prompt::run(program, &session, out);
         };
         let mut answers = program.query(query)?;
+        console::show_all(answers.warnings());
         let mut fields = Fields {
             output: program.output().into(),
             ..Fields::default()

@@ -185,6 +185,11 @@ fn run() {
 }
 
 #[test]
+fn linear_inequalities_and_habits_of_prolog() {
+    check_all(&ours().join("logic"), "cases.jsonl");
+}
+
+#[test]
 fn claims_of_logic_programs() {
     check_all(&ours().join("claims"), "logic.jsonl");
 }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use surebox_formats::Warning;
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::Interval;
 
 use crate::Error;
+use crate::arithmetic::is_narrow;
 use crate::machine::Machine;
 use crate::syntax::{Style, Writer};
 use crate::term::atoms::NIL;
@@ -13,6 +15,9 @@ use crate::term::{Cell, Tag};
 
 /// Lists inside more lists than this have no [`Value::items`].
 const LIST_DEPTH: usize = 4;
+
+/// The ranges inside terms are made exact only if there are at most this many.
+const TIGHTENED: usize = 64;
 
 /// What a variable stands for. It displays as a term.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +54,7 @@ impl fmt::Display for Value {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
     bindings: Vec<(String, Value)>,
+    constraints: Vec<String>,
     is_conditional: bool,
 }
 
@@ -67,6 +73,12 @@ impl Answer {
             .map(|binding| binding.1)
     }
 
+    /// The linear relations that remain between the variables of the [`bindings`](Self::bindings),
+    /// and the goals that still wait, each as text. Other constraints may remain too.
+    pub fn constraints(&self) -> &[String] {
+        &self.constraints
+    }
+
     /// Whether constraints remain that were not proved satisfiable. Any solution of this branch
     /// lies in the ranges given, but there may be none.
     pub fn is_conditional(&self) -> bool {
@@ -82,7 +94,11 @@ impl fmt::Display for Answer {
             write!(out, "{separator}{name} {sign} {value}")?;
             separator = ",\n";
         }
-        if self.bindings.is_empty() {
+        for constraint in &self.constraints {
+            write!(out, "{separator}{constraint}")?;
+            separator = ",\n";
+        }
+        if separator.is_empty() {
             out.write_str("true")?;
         }
         out.write_str(if self.is_conditional {
@@ -96,18 +112,29 @@ impl fmt::Display for Answer {
 /// The answers to a query, each found when it is asked for. An error is the last item.
 #[must_use = "a query runs only when its answers are asked for"]
 pub struct Answers {
-    machine: Box<Machine>,
+    pub(crate) machine: Box<Machine>,
+    warnings: Vec<Warning>,
     variables: Vec<(String, Cell)>,
     is_open: bool,
 }
 
 impl Answers {
-    pub(crate) fn new(machine: Machine, variables: Vec<(String, Cell)>) -> Self {
+    pub(crate) fn new(
+        machine: Machine,
+        variables: Vec<(String, Cell)>,
+        warnings: Vec<Warning>,
+    ) -> Self {
         Self {
             machine: Box::new(machine),
+            warnings,
             variables,
             is_open: true,
         }
+    }
+
+    /// The forms in the query that a library which the program names would read otherwise.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// False once it is certain that no answer follows.
@@ -132,19 +159,70 @@ impl Answers {
     }
 
     fn find(&mut self) -> Result<Option<Answer>, Error> {
-        while self.machine.advance()? {
-            if let Some(is_proved) = self.machine.conclude()? {
-                return Ok(Some(Answer {
-                    bindings: self.bindings()?,
-                    is_conditional: !is_proved,
-                }));
+        while let Some(is_proved) = self.machine.next_answer()? {
+            if self.machine.mark_count() == 0 || self.tighten() {
+                return self.answer(!is_proved).map(Some);
             }
         }
         Ok(None)
     }
 
-    fn bindings(&self) -> Result<Vec<(String, Value)>, Error> {
+    /// The shown variables that stand for a range, each with its name.
+    fn ranging(&self) -> impl Iterator<Item = (&String, Cell)> {
+        let shown = self
+            .variables
+            .iter()
+            .filter(|(name, _)| !name.starts_with('_'));
+        let terms = shown.map(|(name, variable)| (name, self.machine.heap.deref(*variable)));
+        terms.filter(|&(_, term)| {
+            term.tag() == Tag::Unknown && !self.machine.enclosure(term).is_some_and(is_narrow)
+        })
+    }
+
+    /// Gives the shown variables their exact ranges under the linear constraints, unless that refutes them.
+    fn tighten(&mut self) -> bool {
+        let mut variables: Vec<Cell> = self.ranging().map(|(_, term)| term).collect();
+        if variables.len() > 1 && self.machine.store_mut().decide().is_err() {
+            return false;
+        }
+        let shown = self
+            .variables
+            .iter()
+            .filter(|(name, _)| !name.starts_with('_'));
+        let mut inner = self
+            .machine
+            .unknown_variables(shown.map(|(_, variable)| *variable).rev().collect());
+        inner.retain(|term| term.tag() == Tag::Unknown);
+        if inner.len() <= TIGHTENED {
+            variables = inner;
+        }
+        let numbers: Vec<_> = variables
+            .iter()
+            .map(|&x| self.machine.heap.store_variable(x))
+            .collect();
+        self.machine.store_mut().tighten(&numbers).is_ok()
+    }
+
+    fn answer(&mut self, is_conditional: bool) -> Result<Answer, Error> {
+        // An interval variable is written as its range, so a free one stands in for each name.
+        let ranging: Vec<_> = self
+            .ranging()
+            .map(|(name, term)| (name.clone(), term))
+            .collect();
+        let named: Vec<_> = ranging
+            .iter()
+            .map(|(_, term)| (*term, self.machine.heap.fresh()))
+            .collect();
+        let relations = (!named.is_empty())
+            .then(|| self.machine.relations(&named, true))
+            .flatten();
         let (mut writer, mut bound) = (Writer::new(&self.machine, Style::Answer), Vec::new());
+        writer.names.extend(
+            named
+                .iter()
+                .zip(ranging)
+                .map(|(pair, (name, _))| (pair.1, name)),
+        );
         for (name, variable) in &self.variables {
             let term = self.machine.heap.deref(*variable);
             if term.tag() == Tag::Ref && !writer.names.contains_key(&term) {
@@ -153,10 +231,21 @@ impl Answers {
                 bound.push((name, term));
             }
         }
-        bound
+        let bindings = bound
             .into_iter()
             .map(|(name, term)| Ok((name.clone(), self.value(term, &mut writer, 0)?)))
-            .collect()
+            .collect::<Result<_, Error>>()?;
+        let constraints = relations
+            .into_iter()
+            .flatten()
+            .chain(self.machine.waiting_goals().0);
+        Ok(Answer {
+            bindings,
+            constraints: constraints
+                .map(|term| writer.whole(term))
+                .collect::<Result<_, _>>()?,
+            is_conditional,
+        })
     }
 
     fn value(&self, term: Cell, writer: &mut Writer, depth: usize) -> Result<Value, Error> {

@@ -24,6 +24,9 @@ pub enum Error {
     /// The program's output could not be written.
     #[error("cannot write the program's output: {0}")]
     Output(std::io::Error),
+    /// The program's input could not be read.
+    #[error("cannot read the program's input: {0}")]
+    Input(std::io::Error),
     /// A search could not be run.
     #[error(transparent)]
     Search(#[from] surebox_search::Error),

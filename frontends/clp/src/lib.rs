@@ -1,4 +1,5 @@
-//! A constraint logic language over real intervals: Chiu and Lee's CIAL, with clpBNR's spelling too.
+//! A constraint logic language over real intervals: Chiu and Lee's CIAL, with the vocabulary of CLP(R)
+//! and clpBNR too.
 //!
 //! Relations are Prolog clauses. They run in any direction, and each number in an answer comes as
 //! an interval that is certain to hold it.
@@ -23,15 +24,17 @@ mod builtins;
 mod code;
 mod error;
 pub mod limits;
+mod loader;
 mod machine;
 mod program;
 mod settings;
+mod state;
 mod syntax;
 mod term;
 
 pub use answer::{Answer, Answers, Value};
 pub use error::Error;
 pub use program::Program;
-pub use settings::Settings;
+pub use settings::{FileAccess, Settings};
 pub use surebox_narrow::Interval;
 pub use syntax::is_complete;

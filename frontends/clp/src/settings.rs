@@ -1,10 +1,23 @@
 //! How directives and queries are run.
 
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use crate::limits::MEMORY;
+
+/// What a program may do with files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum FileAccess {
+    /// Nothing.
+    #[default]
+    None,
+    /// Consult and read any file that the process can.
+    Read,
+    /// Also create and change any.
+    ReadWrite,
+}
 
 /// The resources of a query, and where its output goes.
 #[derive(Clone)]
@@ -14,6 +27,8 @@ pub struct Settings {
     pub(crate) threads: usize,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) output: Option<Arc<Mutex<dyn Write + Send>>>,
+    pub(crate) input: Option<Arc<Mutex<dyn BufRead + Send>>>,
+    pub(crate) files: FileAccess,
 }
 
 impl Default for Settings {
@@ -23,6 +38,8 @@ impl Default for Settings {
             threads: 0,
             cancel: Arc::default(),
             output: None,
+            input: None,
+            files: FileAccess::None,
         }
     }
 }
@@ -41,6 +58,19 @@ impl Settings {
     /// Makes a query end with [`Error::Cancelled`](crate::Error::Cancelled) once the flag is raised.
     pub fn cancel(self, cancel: Arc<AtomicBool>) -> Self {
         Self { cancel, ..self }
+    }
+
+    /// Lets the program use files. By default it may not.
+    pub fn files(self, files: FileAccess) -> Self {
+        Self { files, ..self }
+    }
+
+    /// Makes `read/1` and `get_char/1` read from here. By default they are at the end of the file.
+    pub fn input(self, input: impl BufRead + Send + 'static) -> Self {
+        Self {
+            input: Some(Arc::new(Mutex::new(input))),
+            ..self
+        }
     }
 
     /// Sends what the program writes here. By default it is kept, for

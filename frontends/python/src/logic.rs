@@ -7,7 +7,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyMemoryError, PyTimeoutError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use surebox_clp::{self as clp, Settings, Value};
+use surebox_clp::{self as clp, FileAccess, Settings, Value};
 
 use crate::interrupt::Interrupt;
 use crate::interval::Interval;
@@ -33,12 +33,17 @@ fn print(py: Python<'_>, text: &str) -> PyResult<()> {
 }
 
 #[pyclass(frozen, module = "surebox._core")]
-pub struct Program(clp::Program);
+pub struct Program(clp::Program, FileAccess);
 
 impl Program {
-    fn read(py: Python<'_>, name: &str, bytes: &[u8]) -> PyResult<Self> {
+    fn read(py: Python<'_>, name: &str, bytes: &[u8], allow_files: bool) -> PyResult<Self> {
+        let files = if allow_files {
+            FileAccess::ReadWrite
+        } else {
+            FileAccess::None
+        };
         let interrupt = Interrupt::default();
-        let settings = Settings::default().cancel(interrupt.flag());
+        let settings = Settings::default().cancel(interrupt.flag()).files(files);
         let program = interrupt.run(
             py,
             || Ok(()),
@@ -48,23 +53,24 @@ impl Program {
         interrupt.take_cause().map_or(Ok(()), Err)?;
         warn(py, program.warnings())?;
         print(py, program.output())?;
-        Ok(Self(program))
+        Ok(Self(program, files))
     }
 }
 
 #[pymethods]
 impl Program {
     #[staticmethod]
-    fn parse(py: Python<'_>, text: &str) -> PyResult<Self> {
-        Self::read(py, "<text>", text.as_bytes())
+    fn parse(py: Python<'_>, text: &str, allow_files: bool) -> PyResult<Self> {
+        Self::read(py, "<text>", text.as_bytes(), allow_files)
     }
 
     #[staticmethod]
-    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+    fn load(py: Python<'_>, path: PathBuf, allow_files: bool) -> PyResult<Self> {
         Self::read(
             py,
             &path.to_string_lossy(),
             read_file(py, &path)?.as_bytes(),
+            allow_files,
         )
     }
 
@@ -79,10 +85,12 @@ impl Program {
         let interrupt = Interrupt::default();
         let settings = Settings::default()
             .cancel(interrupt.flag())
+            .files(self.1)
             .threads(threads.unwrap_or(0));
         let settings = max_memory.into_iter().fold(settings, Settings::memory);
         let answers = interrupt.run(py, || Ok(()), || self.0.query_with(goal, settings))?;
         let answers = answers.map_err(|error| explain(error, &interrupt))?;
+        warn(py, answers.warnings())?;
         Ok(Answers {
             answers: answers.into(),
             interrupt,
@@ -111,13 +119,12 @@ fn value(py: Python<'_>, term: &Value) -> PyResult<Py<PyAny>> {
     }
 }
 
+/// An answer's bindings, whether it is conditional, its text and its constraints.
+type Reported<'py> = (Bound<'py, PyDict>, bool, String, Vec<String>);
+
 #[pymethods]
 impl Answers {
-    /// The next answer's bindings, whether it is conditional, and its text.
-    fn advance<'py>(
-        &mut self,
-        py: Python<'py>,
-    ) -> PyResult<Option<(Bound<'py, PyDict>, bool, String)>> {
+    fn advance<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Reported<'py>>> {
         let answers = self.answers.get_mut().map_err(refuse)?;
         let (started, time_left) = (Instant::now(), self.time_left);
         let check_time = || match time_left {
@@ -149,6 +156,7 @@ impl Answers {
             bindings,
             answer.is_conditional(),
             answer.to_string(),
+            answer.constraints().into(),
         )))
     }
 }

@@ -34,6 +34,25 @@ def test_lists_and_output(capsys):
     assert answer["X"] == [sb.Interval(1), ["a"]] and capsys.readouterr().out == "hello"
 
 
+def test_linear_relations_remain():
+    (answer,) = sb.Program().query("X + Y =:= 3")
+    assert answer.constraints == ["X+Y =:= 3"]
+
+
+def test_files_need_leave(tmp_path):
+    (tmp_path / "facts.pl").write_text("fact(1).")
+    (tmp_path / "main.pl").write_text(":- consult(facts).")
+    with pytest.raises(sb.Error, match="does not allow"):
+        sb.Program.load(tmp_path / "main.pl")
+    program = sb.Program.load(tmp_path / "main.pl", allow_files=True)
+    assert [answer["X"] for answer in program.query("fact(X)")] == [sb.Interval(1)]
+
+
+def test_a_guess_is_a_warning():
+    with pytest.warns(UserWarning, match="may be missing"):
+        assert list(sb.Program().query("findall(x, sqrt(2)^2 < 2, [])")) == []
+
+
 def test_errors_are_exceptions():
     with pytest.raises(sb.Error, match="<text>:1:"):
         sb.Program("broken(.")

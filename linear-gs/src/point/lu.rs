@@ -11,14 +11,14 @@ use super::largest;
 const THRESHOLD: f64 = 0.5;
 const MAX_FILL: usize = 60_000_000;
 
-struct Step {
-    row: usize,
-    column: usize,
-    pivot: f64,
+pub(crate) struct Step {
+    pub row: usize,
+    pub column: usize,
+    pub pivot: f64,
     /// The rest of the pivot row.
-    upper: Vec<(usize, f64)>,
+    pub upper: Vec<(usize, f64)>,
     /// The multiples of it that were taken from other rows.
-    lower: Vec<(usize, f64)>,
+    pub lower: Vec<(usize, f64)>,
 }
 
 pub(crate) struct Factors {
@@ -116,6 +116,10 @@ impl Factors {
     /// The (row, column) of each pivot.
     pub fn pivots(&self) -> impl Iterator<Item = (usize, usize)> {
         self.steps.iter().map(|step| (step.row, step.column))
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
     }
 
     pub fn entry_count(&self) -> usize {

@@ -113,7 +113,7 @@ impl Store {
     /// Applies a variable's facts to its domain. Once it is fixed, tells the linear solver.
     fn review(&mut self, variable: usize) -> Result<(), Inconsistent> {
         let (facts, domain) = (&self.facts[variable], self.domain(variable));
-        let allowed = if facts.is_free() {
+        let allowed = if facts.is_free() && facts.exact.is_none() {
             domain
         } else {
             facts.tighten(domain)
@@ -121,7 +121,7 @@ impl Store {
         if allowed != domain {
             self.narrowing.narrow(variable, allowed)?;
         }
-        if !is_narrow(self.domain(variable)) {
+        if !is_narrow(self.domain(variable)) && self.exact(variable).is_none() {
             return Ok(());
         }
         self.pin(variable)?;
@@ -142,16 +142,15 @@ impl Store {
         let solved = self.linear.value(variable);
         if facts.exact.is_some() || ((facts.is_pinned || solved.is_some()) && !is_exact) {
             return Ok(());
-        } else if solved.is_some_and(Interval::is_point) {
-            self.facts_mut(variable).exact = value.exact().cloned();
-            return Ok(());
+        } else if let Scalar::Exact(exact) = &value {
+            return match solved.is_some_and(Interval::is_point) {
+                true => self.add_solved(variable, exact.clone()),
+                false => self.add_zero(&Form::fixing(variable, value)).map(drop),
+            };
         }
         self.facts_mut(variable).is_pinned = true;
-        if is_exact {
-            return self.add_zero(&Form::fixing(variable, value)).map(drop);
-        }
         let mark = self.linear.mark();
-        if self.add_zero(&Form::fixing(variable, value))? == Addition::Independent {
+        if self.add_to_intervals(&Form::fixing(variable, value))? == Addition::Independent {
             self.guesses += 1;
         } else {
             // An equation that is neither new nor provable would only stand in the way of proofs.

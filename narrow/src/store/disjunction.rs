@@ -32,14 +32,22 @@ impl Store {
         Ok(())
     }
 
-    /// Looks again at the disjunctions that hold a variable.
-    pub(super) fn resolve_on(&mut self, variable: usize) -> Result<(), Inconsistent> {
+    /// The places of the unresolved disjunctions that hold a variable.
+    fn disjunctions_on(&self, variable: usize) -> impl Iterator<Item = usize> {
         let watchers = self.narrowing.engine().watchers(variable).iter();
         let found = watchers.filter_map(|id| {
             let index = self.disjunctions.binary_search_by_key(id, |x| x.contractor);
             index.ok().map(|index| self.disjunctions[index].posted)
         });
-        let found: Vec<_> = found.collect();
+        found.filter(|&index| self.posted[index].role == Role::Disjunction)
+    }
+
+    pub(super) fn is_in_disjunction(&self, variable: usize) -> bool {
+        self.disjunctions_on(variable).next().is_some()
+    }
+
+    pub(super) fn resolve_on(&mut self, variable: usize) -> Result<(), Inconsistent> {
+        let found: Vec<_> = self.disjunctions_on(variable).collect();
         found.into_iter().try_for_each(|index| self.resolve(index))
     }
 

@@ -1,14 +1,19 @@
 //! The two-solver store of Chiu and Lee: linear equations go to preconditioned Gauss-Seidel, the
-//! rest to primitive contractors, and the two narrow the same variables.
+//! rest to primitive contractors, and the two narrow the same variables. Beside them, a simplex method
+//! decides the linear constraints whose coefficients are exact.
 
 mod cooperate;
 mod disjunction;
+mod equations;
+mod exact;
 mod export;
 mod form;
 mod linearise;
+mod polyhedron;
 mod post;
 mod proof;
 mod rational;
+mod roots;
 mod scalar;
 mod variable;
 mod verdict;
@@ -21,6 +26,7 @@ use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::{Incremental, LinearSolver};
 use surebox_propagate::{Engine, Inconsistent, Stopping};
 
+pub use polyhedron::{LinearRelation, Optimum};
 pub use post::Class;
 pub use rational::Rational;
 pub use variable::Bounds;
@@ -28,6 +34,7 @@ pub use variable::Bounds;
 use crate::primitive::Primitive;
 use crate::{Constraint, Expr};
 use disjunction::Disjunction;
+use exact::Exact;
 use form::Key;
 use scalar::Scalar;
 use variable::Facts;
@@ -77,6 +84,7 @@ enum Change {
     State(usize, State),
     Definition(Key),
     Resolved(usize),
+    Fixed(usize),
 }
 
 /// A state of a [`Store`] to return to.
@@ -89,6 +97,8 @@ pub struct Mark {
     posted: usize,
     trail: usize,
     guesses: usize,
+    exact: exact::Mark,
+    undecidable: usize,
 }
 
 /// Real and integer variables under constraints that are posted one at a time, and can be undone.
@@ -114,6 +124,11 @@ pub struct Mark {
 /// store.post(&x.greater_than(3))?;
 /// store.post(&y.at_least(-1))?;
 /// assert_eq!(store.bounds(i).to_string(), "(3, 6]");
+///
+/// // Inequalities that leave no room are an equation, and fix both variables.
+/// store.post(&(&x * 2).at_most(&y * 7))?;
+/// store.post(&(&y * 7).at_most(&x * 2))?;
+/// assert_eq!(store.fraction(i), Some((35, 9)));
 /// # Ok::<(), surebox_propagate::Inconsistent>(())
 /// ```
 #[derive(Clone)]
@@ -123,6 +138,9 @@ pub struct Store {
     origin: surebox_propagate::Mark,
     linear: Box<dyn LinearSolver>,
     equation_count: usize,
+    exact: Exact,
+    /// How many linear constraints are inexact, or ask for an integer.
+    undecidable: usize,
     facts: Vec<Facts>,
     /// In the order of their contractors.
     nonlinear: Vec<Nonlinear>,
@@ -161,6 +179,8 @@ impl Store {
             narrowing,
             linear: Box::new(solver),
             equation_count: 0,
+            exact: Exact::default(),
+            undecidable: 0,
             facts: Vec::new(),
             nonlinear: Vec::new(),
             disjunctions: Vec::new(),
@@ -174,6 +194,7 @@ impl Store {
 
     /// Makes propagation return early, and soundly, while `flag` is raised.
     pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
+        self.exact.tableau.interrupt = Some(flag.clone());
         self.narrowing.set_interrupt(flag);
     }
 
@@ -222,6 +243,18 @@ impl Store {
         self.facts[variable].is_integer
     }
 
+    /// How many of the constraints posted hold the variable.
+    pub fn degree(&self, variable: usize) -> usize {
+        let holds_it = |posted: &&Posted| {
+            let mut is_found = false;
+            posted
+                .constraint
+                .for_each(&mut |expr, _| is_found |= expr.variables().contains(&variable));
+            is_found
+        };
+        self.posted.iter().filter(holds_it).count()
+    }
+
     /// Posts that two variables are equal.
     pub fn equate(&mut self, x: usize, y: usize) -> Result<(), Inconsistent> {
         let _mode = DefaultMode::enter();
@@ -265,6 +298,8 @@ impl Store {
             posted: self.posted.len(),
             trail: self.trail.len(),
             guesses: self.guesses,
+            exact: self.exact.mark(),
+            undecidable: self.undecidable,
         }
     }
 
@@ -277,6 +312,7 @@ impl Store {
                 Change::Facts(variable, old) => self.facts[variable] = *old,
                 Change::State(index, old) => self.nonlinear[index].state = old,
                 Change::Definition(key) => _ = self.definitions.remove(&key),
+                Change::Fixed(variable) => self.facts[variable].exact = None,
                 Change::Resolved(index) => self.posted[index].role = Role::Disjunction,
             }
         }
@@ -288,6 +324,8 @@ impl Store {
         self.disjunctions.truncate(mark.disjunctions);
         self.posted.truncate(mark.posted);
         self.guesses = mark.guesses;
+        self.exact.undo(mark.exact);
+        self.undecidable = mark.undecidable;
     }
 
     fn facts_mut(&mut self, variable: usize) -> &mut Facts {

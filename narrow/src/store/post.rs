@@ -4,6 +4,7 @@ use surebox_interval_core::DefaultMode;
 use surebox_linear_gs::Addition;
 use surebox_propagate::Inconsistent;
 
+use super::exact::Item;
 use super::form::Form;
 use super::scalar::Scalar;
 use super::variable::{ABOVE, BELOW, Limit};
@@ -64,7 +65,13 @@ impl Store {
         let (differing, primitives) = (as_disequality(expr, relation), self.nonlinear.len());
         let (form, class) = self.linearise(differing.unwrap_or(expr))?;
         let is_implied = match relation {
-            Relation::Equal => self.add_zero(&form)? == Addition::Redundant,
+            Relation::Equal => {
+                let is_implied = self.add_zero(&form)? == Addition::Redundant;
+                if class != Class::Linear {
+                    self.bound_roots(expr)?;
+                }
+                is_implied
+            }
             Relation::Integer => {
                 let variable = self.variable_for(form)?;
                 self.make_integer(variable)?;
@@ -96,6 +103,9 @@ impl Store {
         }
         let is_known = !form.range(self.domains()).contains(0.0);
         let (variable, value, _) = self.isolate(form)?;
+        if value.exact().is_none() {
+            self.note_inexact([variable]);
+        }
         self.facts_mut(variable).excluded.push(value);
         Ok(is_known)
     }
@@ -109,23 +119,41 @@ impl Store {
             return holds.then_some(true).ok_or(Inconsistent);
         }
         let is_known = limit(Scalar::ZERO).admits(&form.range(self.domains()).into()) == Some(true);
+        let is_joint = form.terms.len() > 1;
         let (variable, side, limit) = match self.isolate(form)? {
             (variable, value, true) => (variable, ABOVE, limit(value)),
             (variable, value, false) => (variable, BELOW, limit(value.neg())),
         };
-        self.add_limit(variable, side, limit).map(|()| is_known)
+        self.add_limit(variable, side, limit)?;
+        if is_joint && !is_known {
+            self.catch_up()?;
+        }
+        Ok(is_known)
     }
 
     fn add_limit(
         &mut self,
         variable: usize,
         side: usize,
-        limit: Limit,
+        mut limit: Limit,
     ) -> Result<(), Inconsistent> {
+        if self.facts[variable].is_integer {
+            limit = limit.for_integers();
+        }
         if self.facts[variable].has_limit(side, &limit) {
             return Ok(());
         }
+        let value = limit
+            .limit
+            .exact()
+            .map(|x| if side == ABOVE { x.clone() } else { -x });
+        let item = value.map(|value| Item::Bound(variable, side, value, limit.is_strict));
         self.facts_mut(variable).add_limit(side, limit);
+        match item {
+            Some(item) => _ = self.exact.add(item)?,
+            None => self.note_inexact([variable]),
+        }
+        self.take_news()?;
         match self.facts[variable].value_between_limits()? {
             Some(value) => self.add_zero(&Form::fixing(variable, value)).map(drop),
             None => Ok(()),
@@ -135,6 +163,7 @@ impl Store {
     fn make_integer(&mut self, variable: usize) -> Result<(), Inconsistent> {
         if !self.facts[variable].is_integer {
             self.facts_mut(variable).is_integer = true;
+            self.undecidable += 1;
             self.narrowing
                 .tell(Comparison([variable], Relation::Integer))?;
         }
@@ -180,29 +209,6 @@ impl Store {
             form.constant.mul(&scale).neg(),
             scale.enclosure().lo() > 0.0,
         ))
-    }
-
-    /// Gives `form = 0` to the linear solver.
-    pub(super) fn add_zero(&mut self, form: &Form) -> Result<Addition, Inconsistent> {
-        if let [(variable, coefficient)] = &form.terms[..]
-            && let Some(Scalar::Exact(value)) =
-                coefficient.recip().map(|x| x.mul(&form.constant).neg())
-        {
-            match self.exact(*variable) {
-                Some(known) if *known == value => return Ok(Addition::Redundant),
-                Some(_) => return Err(Inconsistent),
-                None => self.facts_mut(*variable).exact = Some(value),
-            }
-        }
-        if let ([], Some(leftover)) = (&form.terms[..], form.constant.exact()) {
-            let is_true = leftover.is_zero();
-            return is_true.then_some(Addition::Redundant).ok_or(Inconsistent);
-        }
-        self.equation_count += 1;
-        match self.linear.add(form.equation()) {
-            Addition::Inconsistent => Err(Inconsistent),
-            addition => Ok(addition),
-        }
     }
 
     /// A variable that equals the form.

@@ -8,7 +8,7 @@ use surebox_interval_core::{DefaultMode, Interval};
 use super::form::Form;
 use super::scalar::Scalar;
 use super::verdict::verdict;
-use super::{Mark, Role, State, Store};
+use super::{Mark, Rational, Role, State, Store};
 use crate::Constraint;
 
 impl Store {
@@ -20,6 +20,10 @@ impl Store {
         let _mode = DefaultMode::enter();
         if self.narrowing.is_failed() {
             return false;
+        }
+        let is_exact = self.exact.is_complete();
+        if self.is_decided() || (is_exact && self.holds_at(|x| self.exact.value(x))) {
+            return true;
         }
         let mark = self.mark();
         let forwards: Vec<usize> = (0..self.facts.len())
@@ -35,6 +39,28 @@ impl Store {
                 self.undo(mark);
                 is_proved
             })
+            || (is_exact
+                && self.nonlinear.is_empty()
+                && self
+                    .integer_point()
+                    .is_some_and(|point| self.holds_at(|x| point[x].clone())))
+    }
+
+    /// Whether the constraints are all linear and exact, and have a solution. It takes constant time.
+    pub fn is_decided(&self) -> bool {
+        !self.narrowing.is_failed()
+            && self.undecidable + self.nonlinear.len() + self.disjunctions.len() == 0
+            && self.exact.is_complete()
+    }
+
+    /// Whether a point meets every constraint as it was posted.
+    fn holds_at(&self, point: impl Fn(usize) -> Rational) -> bool {
+        let mut posted = self
+            .posted
+            .iter()
+            .rev()
+            .filter(|posted| posted.role != Role::Implied);
+        posted.all(|posted| verdict(&posted.constraint, &|x| Scalar::Exact(point(x))) == Some(true))
     }
 
     /// Whether every constraint posted since `mark` was seen to follow from those before it.
@@ -81,7 +107,10 @@ impl Store {
             .chain([1.0, 0.0, 2.0, -1.0, 3.0]);
         let points = points.map(|x| if facts.is_integer { x.floor() } else { x });
         let allowed = points.filter(|&x| x.is_finite() && domain.contains(x));
-        allowed.map(|x| Interval::point(x).into()).collect()
+        // Where several inequalities leave little room, only the simplex method finds it.
+        let inner = [self.exact.inner_value(variable), self.exact.value(variable)];
+        let rounded = allowed.map(|x| Interval::point(x).into());
+        rounded.chain(inner.map(Scalar::Exact)).collect()
     }
 
     /// The variable's value in the solution of the linear equations.

@@ -176,6 +176,25 @@ impl Rational {
         }
     }
 
+    /// The numerator and the denominator modulo a number below 2^63.
+    pub(super) fn residues(&self, modulus: u64) -> (u64, u64) {
+        match &self.0 {
+            Repr::Small(top, bottom) => (
+                top.rem_euclid(modulus as i64) as u64,
+                *bottom as u64 % modulus,
+            ),
+            Repr::Big(big) => {
+                let size = big.numerator().unsigned_abs() % modulus;
+                let top = if self.sign().is_lt() {
+                    (modulus - size) % modulus
+                } else {
+                    size
+                };
+                (top, big.denominator() % modulus)
+            }
+        }
+    }
+
     pub(super) fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0, _))
     }

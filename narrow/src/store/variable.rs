@@ -74,6 +74,19 @@ impl Limit {
         }
     }
 
+    /// The weak limit that admits the same integers.
+    pub fn for_integers(self) -> Self {
+        let whole = match self.limit.exact() {
+            Some(limit) if self.is_strict => &limit.ceil() - &Rational::ONE,
+            Some(limit) => limit.floor(),
+            None => return self,
+        };
+        Self {
+            limit: whole.into(),
+            is_strict: false,
+        }
+    }
+
     /// Whether `other` is certain to hold wherever this does.
     fn implies(&self, other: &Self) -> bool {
         match self.limit.compare(&other.limit) {
@@ -88,12 +101,14 @@ pub(super) struct Facts {
     /// Limits on the variable, and on its negation. None on a side is known to imply another.
     pub limits: [Vec<Limit>; 2],
     pub excluded: Vec<Scalar>,
-    /// The value, if it is known exactly and the linear solver has been told.
+    /// The value, if it is known exactly.
     pub exact: Option<Rational>,
     pub is_integer: bool,
     pub is_auxiliary: bool,
     /// Whether the linear solver has been offered the variable's narrow domain.
     pub is_pinned: bool,
+    /// Whether it is in a linear constraint with an inexact number.
+    pub is_inexact: bool,
 }
 
 pub(super) const ABOVE: usize = 0;
@@ -175,6 +190,9 @@ impl Facts {
                 .fold(f64::INFINITY, f64::min)
         };
         let mut domain = domain.intersect(Interval::new(-least(BELOW), least(ABOVE)));
+        if let Some(value) = &self.exact {
+            domain = domain.intersect(value.enclosure());
+        }
         if self.is_integer && !domain.is_empty() {
             let (mut lo, mut hi) = (domain.lo().ceil(), domain.hi().floor());
             // From 2^53 on, the next integer is not a double.

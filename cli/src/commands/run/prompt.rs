@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use ::console::{Key, Term};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
-use surebox_clp::{Error, Program, is_complete};
+use surebox_clp::{Answers, Error, Program, is_complete};
 
 use super::session::{Session, full_stop, say_stopped, warn_if_guessed};
 use crate::console::{self, Output};
@@ -91,7 +91,7 @@ impl Keyboard {
 }
 
 /// On a terminal, an error or Ctrl-C ends only its query. From a pipe, it ends the run.
-pub fn run(program: &Program, session: &Session, out: &mut Output) -> Result<Outcome, Failure> {
+pub fn run(mut program: Program, session: &Session, out: &mut Output) -> Result<Outcome, Failure> {
     let mut keyboard = Keyboard {
         editor: DefaultEditor::new().map_err(unreadable)?,
         unread: None,
@@ -102,7 +102,7 @@ pub fn run(program: &Program, session: &Session, out: &mut Output) -> Result<Out
         out.flush()?;
     }
     while let Some(query) = keyboard.query()? {
-        match answer(program, &query, session, &mut keyboard, out)? {
+        match answer(&mut program, &query, session, &mut keyboard, out)? {
             Ok(Ending::Answered) => {}
             Ok(Ending::Halted) => break,
             Err(Error::Cancelled) => {
@@ -127,7 +127,7 @@ enum Ending {
 
 /// The outer error is the terminal's, and the inner one the query's.
 fn answer(
-    program: &Program,
+    program: &mut Program,
     query: &str,
     session: &Session,
     keyboard: &mut Keyboard,
@@ -137,6 +137,19 @@ fn answer(
         Ok(answers) => answers,
         Err(error) => return Ok(Err(error)),
     };
+    console::show_all(answers.warnings());
+    let ending = offer(&mut answers, session, keyboard, out);
+    *program = program.after(&answers);
+    ending
+}
+
+/// Gives answers for as long as more are asked for.
+fn offer(
+    answers: &mut Answers,
+    session: &Session,
+    keyboard: &mut Keyboard,
+    out: &mut Output,
+) -> Result<Result<Ending, Error>, Failure> {
     loop {
         let timer = session.start();
         let next = answers.next();
@@ -154,7 +167,7 @@ fn answer(
         writeln!(out, "{}", if wants_more { " ;" } else { full_stop(&text) })?;
         out.flush()?;
         if !wants_more {
-            warn_if_guessed(&answers);
+            warn_if_guessed(answers);
             return Ok(Ok(Ending::Answered));
         }
     }

@@ -1,8 +1,10 @@
-//! Interval variables: declaring them, and reading their domains.
+//! Interval variables: declaring them, and what they stand for.
 
 use surebox_narrow::{Constraint, Expr, Interval};
 
-use super::evaluate::{Evaluator, Operand};
+use super::evaluate::Evaluator;
+use super::extras::measurement;
+use super::measure::LONGEST;
 use super::{Number, range_text};
 use crate::machine::{Machine, Outcome, Raise};
 use crate::term::atoms::{INF, MINUS, NIL, PLUS};
@@ -56,7 +58,6 @@ impl Machine {
     /// How a number or an interval variable is written. Bounds come after an underscore.
     pub fn number_text(&self, term: Cell) -> Option<String> {
         // A variable that is fixed at a double may have hundreds of decimals.
-        const LONGEST: usize = 24;
         let exact = self.value(term).map(|number| number.to_string());
         if exact
             .as_ref()
@@ -87,7 +88,7 @@ impl Machine {
         Ok(leaves)
     }
 
-    /// `""""(Nest, List)`.
+    /// `'$variables'(Nest, List)`.
     pub fn flatten_variables(&mut self) -> Outcome {
         let [nest, list] = self.arguments();
         let leaves = self.variables_in(nest)?;
@@ -108,6 +109,17 @@ impl Machine {
             Some((name @ ("real" | "integer"), &[low, high])) => {
                 (name == "integer", Some([low, high]))
             }
+            Some((text, [])) if measurement(text).is_some() => (
+                false,
+                measurement(text).map(|ends| ends.map(|end| self.heap.put_number(&end))),
+            ),
+            None if kind.tag() == Tag::Ref => {
+                let goal = self
+                    .heap
+                    .compound(self.intern("$common_domain"), &[variables, kind]);
+                self.schedule(goal);
+                return Ok(true);
+            }
             _ => return Err(self.type_error("real_or_integer_or_boolean", kind)),
         };
         let variables = self.variables_in(variables)?;
@@ -115,7 +127,7 @@ impl Machine {
     }
 
     /// An end that is a free variable bounds nothing, and is given a bound of all the terms.
-    fn declare_all(
+    pub(super) fn declare_all(
         &mut self,
         terms: &[Cell],
         is_integer: bool,
@@ -173,76 +185,40 @@ impl Machine {
     }
 
     /// For `inf` and `-inf`, whether it is the positive one.
-    fn infinity(&self, term: Cell) -> Option<bool> {
+    pub(super) fn infinity(&self, term: Cell) -> Option<bool> {
         let inf = Cell::atom(INF);
         let is_signed = |sign| self.heap.arguments(term, sign) == Some([inf]);
         (term == inf || is_signed(PLUS) || is_signed(MINUS)).then(|| !is_signed(MINUS))
     }
 
-    /// An end of a range, rounded outward to a decimal that is short enough to read.
-    fn bound(&mut self, range: Interval, is_upper: bool) -> Cell {
-        let text = range.to_string();
-        let end = text
-            .trim_matches(['[', ']'])
-            .split(", ")
-            .nth(usize::from(is_upper));
-        match end.and_then(Number::from_decimal) {
-            Some(number) => self.heap.put_number(&number),
-            None if is_upper => Cell::atom(INF),
-            None => self.heap.compound(MINUS, &[Cell::atom(INF)]),
-        }
+    /// `'$is_integer'(Variable)`, of an interval variable.
+    pub fn is_declared_integer(&mut self) -> Outcome {
+        let [term] = self.arguments();
+        Ok(term.tag() == Tag::Unknown && self.store.is_integer(self.heap.store_variable(term)))
     }
 
-    /// The value of an expression if it is exact, and its range. `None` if the store is refuted.
-    fn measure(&mut self, term: Cell) -> Result<Option<(Option<Number>, Interval)>, Raise> {
-        if self.mark_count() > 0 && self.store_mut().settle().is_err() {
-            return Ok(None);
-        }
-        let mut evaluator = Evaluator::new(self, true);
-        let operand = evaluator.evaluate(term)?;
-        let exact = match &operand {
-            Operand::Number(number) if !matches!(number, Number::Near(_)) => Some(number.clone()),
-            _ => None,
+    /// `'$degree'(Variable, Count)`.
+    pub fn degree(&mut self) -> Outcome {
+        let (term, [_, target]) = (self.resolve(self.arguments::<1>()[0]), self.arguments());
+        let count = match term.tag() {
+            Tag::Unknown => self.store.degree(self.heap.store_variable(term)),
+            _ if term.is_number() => 0,
+            _ => return Ok(false),
         };
-        let (expr, _) = evaluator.expression(operand);
-        let range = evaluator.finish().then(|| expr.range(self.store.domains()));
-        Ok(range
-            .filter(|range| !range.is_empty())
-            .map(|range| (exact, range)))
+        Ok(self.unify(target, Cell::count(count)))
     }
 
-    /// `range(Expression, [Low, High])`. Given both ends, it posts them.
-    pub fn range(&mut self) -> Outcome {
-        let [term, pair] = self.arguments();
-        if let (&[low, high], tail) = (&self.heap.items(pair).0[..], self.heap.items(pair).1)
-            && tail == Cell::atom(NIL)
-            && (low.tag() != Tag::Ref || high.tag() != Tag::Ref)
-        {
-            return self.declare_all(&[term], false, Some([low, high]));
+    /// `'$ratchet'(Variable, Low, High)`, with bounds that are numbers or infinite.
+    pub fn set_lasting_bounds(&mut self) -> Outcome {
+        let [term, low, high] = self.arguments();
+        let [low, high] = [low, high].map(|end| self.enclosure(end).unwrap_or(Interval::ENTIRE));
+        let bounds = Interval::new(low.lo(), high.hi());
+        if term.tag() == Tag::Unknown {
+            self.ratchet(self.heap.store_variable(term), bounds);
         }
-        let Some((exact, range)) = self.measure(term)? else {
-            return Ok(false);
-        };
-        let ends = [false, true].map(|is_upper| match &exact {
-            Some(number) => self.heap.put_number(number),
-            None => self.bound(range, is_upper),
-        });
-        let ends = self.heap.list(&ends);
-        Ok(self.unify(pair, ends))
-    }
-
-    /// `midpoint(Expression, Middle)`.
-    pub fn midpoint(&mut self) -> Outcome {
-        let [term, target] = self.arguments();
-        let Some((exact, range)) = self.measure(term)? else {
-            return Ok(false);
-        };
-        let shortest = || Number::from_decimal(&format!("{:e}", range.mid()));
-        let Some(middle) = exact.or_else(shortest).filter(|_| range.is_bounded()) else {
-            return Err(self.error("evaluation_error", "unbounded", None));
-        };
-        let middle = self.heap.put_number(&middle);
-        Ok(self.unify(target, middle))
+        Ok(self
+            .enclosure(term)
+            .is_some_and(|range| range.intersects(bounds)))
     }
 
     /// `'$enumerate'(Variable, Lowest)`: the least value of an integer variable, if it has several.

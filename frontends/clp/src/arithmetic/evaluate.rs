@@ -131,8 +131,10 @@ impl<'m> Evaluator<'m> {
     }
 
     fn is_connective(&self, name: Atom) -> bool {
-        matches!(name, AND | COMMA | OR | SEMICOLON | ARROW | TILDE)
-            || (name == XOR && self.is_in_braces)
+        matches!(
+            name,
+            AND | COMMA | OR | SEMICOLON | ARROW | TILDE | NAND | NOR
+        ) || (name == XOR && self.is_in_braces)
     }
 
     fn not_evaluable(&mut self, name: Atom, arity: usize) -> Raise {
@@ -152,6 +154,9 @@ impl<'m> Evaluator<'m> {
         {
             Some((PI, 0)) => Ok(Operand::Number(surebox_narrow::Interval::PI.into())),
             Some((E, 0)) => Ok(Operand::Number(surebox_narrow::Interval::ONE.exp().into())),
+            Some((name, 0)) => self
+                .constant(name)
+                .ok_or_else(|| self.not_evaluable(name, 0)),
             Some((name, arity)) if term.tag() != Tag::List => Err(self.not_evaluable(name, arity)),
             None if self.is_constraint || term.tag() == Tag::Unknown => {
                 let variable = self.machine.interval_variable(term);
@@ -175,6 +180,9 @@ impl<'m> Evaluator<'m> {
         let (name, second) = (functor.name(), operands.pop_if(|_| functor.arity() == 2));
         self.partial_operations += usize::from(is_partial(name, functor.arity()));
         let result = match (operands.pop(), second) {
+            (Some(a), b) if name.is_rare() => {
+                self.rare(term, name, &Vec::from_iter([a].into_iter().chain(b)))?
+            }
             (Some(a), Some(b)) => self.binary(term, name, [a, b], scope)?,
             (Some(a), None) if name == INTEGER && is_condition => {
                 Some(self.wholeness(a, scope)?.into())
@@ -231,7 +239,7 @@ impl<'m> Evaluator<'m> {
         }
     }
 
-    fn unary(&mut self, name: Atom, x: Operand) -> Option<Operand> {
+    pub(super) fn unary(&mut self, name: Atom, x: Operand) -> Option<Operand> {
         match (name, &x) {
             (PLUS | FLOAT | BRACES, _) => return Some(x),
             (MINUS, Operand::Number(number)) => return Some(Operand::Number(number.negated())),
@@ -255,7 +263,7 @@ impl<'m> Evaluator<'m> {
         Some(Operand::Real(-expr, is_integer))
     }
 
-    fn function(&mut self, function: Unary, x: Operand) -> Operand {
+    pub(super) fn function(&mut self, function: Unary, x: Operand) -> Operand {
         let number = if let Operand::Number(number) = &x {
             Some(number)
         } else {
@@ -293,6 +301,16 @@ impl<'m> Evaluator<'m> {
                 .negated()
                 .or(self.truth(b, scope)?)
                 .into(),
+            NAND => self
+                .truth(a, scope)?
+                .and(self.truth(b, scope)?)
+                .negated()
+                .into(),
+            NOR => self
+                .truth(a, scope)?
+                .or(self.truth(b, scope)?)
+                .negated()
+                .into(),
             XOR if !are_numbers && self.is_boolean(&a) && self.is_boolean(&b) => {
                 self.compare(Comparison::Unequal, [a, b], scope)?.into()
             }
@@ -310,7 +328,12 @@ impl<'m> Evaluator<'m> {
     }
 
     /// The operand, which came from this argument of `term`, if it is a known integer.
-    fn integer(&mut self, operand: Operand, term: Cell, position: usize) -> Result<Number, Raise> {
+    pub(super) fn integer(
+        &mut self,
+        operand: Operand,
+        term: Cell,
+        position: usize,
+    ) -> Result<Number, Raise> {
         match operand {
             Operand::Number(number) if number.is_integer() => Ok(number),
             _ => Err(self
@@ -332,7 +355,7 @@ impl<'m> Evaluator<'m> {
         Operand::Sum(terms, is_whole && is_also_whole)
     }
 
-    fn arithmetic(&mut self, name: Atom, a: Operand, b: Operand) -> Option<Operand> {
+    pub(super) fn arithmetic(&mut self, name: Atom, a: Operand, b: Operand) -> Option<Operand> {
         let numbers = if let (Operand::Number(a), Operand::Number(b)) = (&a, &b) {
             Some((a, b))
         } else {

@@ -315,7 +315,7 @@ fn integer_binary(name: Atom, a: &BigInt, b: &BigInt) -> Option<BigInt> {
     })
 }
 
-fn with_point(scaled: &BigInt, decimals: usize) -> String {
+pub fn with_point(scaled: &BigInt, decimals: usize) -> String {
     let digits = scaled.magnitude().to_string();
     let mut text = "0".repeat((decimals + 1).saturating_sub(digits.len())) + &digits;
     if decimals > 0 {

@@ -5,7 +5,7 @@ use surebox_narrow::{Constraint, Expr};
 use super::evaluate::{Evaluator, Operand, verdict};
 use super::{Comparison, Number};
 use crate::machine::{Machine, Outcome};
-use crate::term::atoms::{AND, COMMA};
+use crate::term::atoms::{AND, BRACES, COMMA, CONS, NIL};
 use crate::term::{Cell, Tag};
 
 impl Evaluator<'_> {
@@ -23,6 +23,22 @@ impl Evaluator<'_> {
 
     /// Posts a comparison. A free variable that equals a number is just bound to it.
     fn relate(mut self, comparison: Comparison, left: Cell, right: Cell) -> Outcome {
+        let [left, right] = [left, right].map(|side| self.machine.heap.deref(side));
+        if let [a, b] = [left, right].map(|side| self.machine.infinity(side))
+            && a.or(b).is_some()
+        {
+            // Infinity is no number, but every real compares with it.
+            if a.and(b).is_none() {
+                let finite = self.evaluate(if a.is_some() { right } else { left })?;
+                if !matches!(finite, Operand::Number(_)) {
+                    let (finite, _) = self.expression(finite);
+                    self.side_conditions.push(finite.at_most(&finite + 1));
+                }
+            }
+            let rank =
+                |side: Option<bool>| side.map_or(0, |is_positive| 2 * i8::from(is_positive) - 1);
+            return Ok(comparison.admits(rank(a).cmp(&rank(b))) && self.finish());
+        }
         let is_free = |machine: &Machine, term| machine.heap.deref(term).tag() == Tag::Ref;
         if comparison != Comparison::Equal
             || !(is_free(self.machine, left) || is_free(self.machine, right))
@@ -86,6 +102,9 @@ impl Machine {
     }
 
     pub(super) fn is_of(&mut self, target: Cell, source: Cell) -> Outcome {
+        if self.infinity(source).is_some() {
+            return Ok(self.unify(target, source));
+        }
         let mut evaluator = Evaluator::new(self, false);
         match evaluator.evaluate(source)? {
             value @ Operand::Number(_) => evaluator.assign(target, value),
@@ -105,6 +124,12 @@ impl Machine {
         while let Some(term) = pending.pop() {
             self.reserve(size_of_val(&pending[..]))?;
             let term = self.heap.deref(term);
+            if let Some([inner]) = self.heap.arguments(term, BRACES) {
+                pending.push(inner);
+                continue;
+            } else if term == Cell::atom(NIL) {
+                continue;
+            }
             let binary = self
                 .heap
                 .parts(term)
@@ -113,7 +138,7 @@ impl Machine {
             evaluator.is_in_braces = true;
             let comparison = binary.and_then(|(name, _)| Comparison::in_braces(name));
             let is_consistent = match (binary, comparison) {
-                (Some((COMMA | AND, [first, second])), _) => {
+                (Some((COMMA | AND | CONS, [first, second])), _) => {
                     pending.extend([second, first]);
                     true
                 }

@@ -1,12 +1,11 @@
-//! What needs a search of the store's model: `solve/1`, optima, and the proof of an answer.
+//! What needs a search of the store's model: `solve/1`, `absolve/1`, and the proof of an answer.
 
 use surebox_narrow::store::Mark;
-use surebox_narrow::{Expr, Interval, Model, Sense};
+use surebox_narrow::{Interval, Model};
 use surebox_search::{Limits, Report, Solver, Stop, Technique};
 
-use super::evaluate::Evaluator;
+use super::Number;
 use super::pieces::pieces;
-use super::{Number, is_narrow};
 use crate::Error;
 use crate::machine::{Machine, Outcome, Raise};
 use crate::term::Cell;
@@ -19,8 +18,7 @@ const PROOF_VARIABLES: usize = 500;
 /// A larger model is as a rule an unrolled recurrence, on which linear programs cost much and gain little.
 const RELAXED_VARIABLES: usize = 100;
 
-const RELATIVE_GAP: f64 = 1e-6;
-const ABSOLUTE_GAP: f64 = 1e-9;
+const SHAVING_NODES: u64 = 2000;
 
 impl Machine {
     fn limits(&self) -> Limits {
@@ -29,7 +27,7 @@ impl Machine {
             .memory(self.spare_bytes() as u64 / 2)
     }
 
-    fn solver<'a>(&self, model: &'a Model) -> Solver<'a> {
+    pub(super) fn solver<'a>(&self, model: &'a Model) -> Solver<'a> {
         let solver = Solver::new(model)
             .threads(self.settings.threads)
             .limits(self.limits());
@@ -39,7 +37,10 @@ impl Machine {
         solver
     }
 
-    fn completed(&self, report: Result<Report, surebox_search::Error>) -> Result<Report, Raise> {
+    pub(super) fn completed(
+        &self,
+        report: Result<Report, surebox_search::Error>,
+    ) -> Result<Report, Raise> {
         let report = report.map_err(Error::Search)?;
         match report.stop() {
             Stop::Complete => Ok(report),
@@ -54,14 +55,19 @@ impl Machine {
         let verdict = if self.store_mut().settle().is_err() {
             None
         } else if self.store.is_satisfiable() {
-            self.confirm_cuts();
+            self.note_proof();
+            Some(true)
+        } else if self.store.decide().is_err() {
+            None
+        } else if self.store.is_decided() {
+            self.note_proof();
             Some(true)
         } else if let Some(mark) = since {
             self.prove_by_search(self.store.remainder_since(mark))?
         } else {
             let verdict = self.prove_by_search(self.store.remainder())?;
             if verdict == Some(true) {
-                self.confirm_cuts();
+                self.note_proof();
             }
             verdict
         };
@@ -113,11 +119,7 @@ impl Machine {
     /// `Variable` is the store's number.
     pub fn solve(&mut self) -> Outcome {
         let [variables, target] = self.arguments();
-        let mut roots = Vec::new();
-        for leaf in self.variables_in(variables)? {
-            let leaf = self.heap.deref(leaf);
-            roots.extend(leaf.is_variable().then(|| self.interval_variable(leaf)));
-        }
+        let mut roots = self.store_variables(variables)?;
         if self.store_mut().settle().is_err() {
             return Ok(false);
         }
@@ -187,97 +189,41 @@ impl Machine {
                 .all(|&(x, _, hull)| store.deduce(x, hull).is_ok()))
     }
 
-    /// `minimum(Expression, Value)` and its kin. With `moves`, the variables go to the best point.
-    pub fn optimize(&mut self, sense: Sense, moves: bool) -> Outcome {
-        let [term, target] = self.arguments();
-        let mut evaluator = Evaluator::new(self, true);
-        let operand = evaluator.evaluate(term)?;
-        let (objective, _) = evaluator.expression(operand);
-        if !evaluator.finish() || self.store_mut().settle().is_err() {
+    /// `absolve(Variables)`: narrows to the hull of what a short search leaves.
+    pub fn shave(&mut self) -> Outcome {
+        let roots = self.store_variables(self.arguments::<1>()[0])?;
+        if self.store_mut().settle().is_err() {
             return Ok(false);
+        } else if roots.is_empty() {
+            return Ok(true);
         }
-        let roots = objective.variables();
-        if roots.is_empty() {
-            return self.is_of(target, term);
-        }
-        let (mut model, numbers) = self.store.model(&roots);
-        let renumbered = objective.substitute(|x| roots.binary_search(&x).ok().map(Expr::variable));
-        match sense {
-            Sense::Minimize => model.minimize(renumbered),
-            Sense::Maximize => model.maximize(renumbered),
-        }
+        let (model, numbers) = self.store.model(&roots);
         let solver = self
             .solver(&model)
-            .relative_gap(RELATIVE_GAP)
-            .absolute_gap(ABSOLUTE_GAP);
-        let report = self.completed(solver.optimize())?;
-        let Some(optimum) = report.objective() else {
+            .threads(1)
+            .limits(self.limits().nodes(SHAVING_NODES));
+        let report = solver.solve().map_err(Error::Search)?;
+        let boxes = report
+            .regions()
+            .iter()
+            .map(|region| region.bounds().clone());
+        let Some(hull) = boxes.reduce(|hull, next| hull.hull(&next)) else {
             return Ok(false);
         };
-        if report.is_unbounded() {
-            return Err(self.error("evaluation_error", "unbounded", None));
-        }
-        match report
-            .regions()
-            .first()
-            .filter(|best| best.kind().is_proved())
-        {
-            Some(best) if moves => {
-                let is_moved =
-                    self.move_to_round_point(&numbers, best.bounds(), &objective, optimum)
-                        || self.move_to(&numbers, best.bounds());
-                if !is_moved {
-                    return Ok(false);
-                }
-            }
-            Some(_) => {}
-            None => self.doubt(),
-        }
-        let optimum = self.heap.put_number(&optimum.into());
-        Ok(self.unify(target, optimum))
-    }
-
-    /// A search only approaches a vertex such as (6, 4). Takes a nearby point with few decimals
-    /// instead, if that is proved feasible and its objective lies in `optimum`.
-    fn move_to_round_point(
-        &mut self,
-        variables: &[usize],
-        near: &[Interval],
-        objective: &Expr,
-        optimum: Interval,
-    ) -> bool {
-        self.charge(variables.len());
         let store = self.store_mut();
-        let mark = store.mark();
-        [1, 3, 6].into_iter().any(|decimals: usize| {
-            let is_good = variables.iter().zip(near).all(|(&variable, range)| {
-                let value = Expr::decimal(&format!("{:.decimals$}", range.mid()));
-                is_narrow(store.domain(variable))
-                    || value.is_some_and(|value| {
-                        store.post(&Expr::variable(variable).equals(value)).is_ok()
-                    })
-            }) && objective.range(store.domains()).is_subset(optimum)
-                && store.is_satisfiable();
-            if !is_good {
-                store.undo(mark);
-            }
-            is_good
-        })
+        Ok(numbers
+            .iter()
+            .zip(hull.iter())
+            .all(|(&x, &range)| store.deduce(x, range).is_ok()))
     }
 
-    /// Confines variables to a box that holds a solution, with room for proving that again.
-    fn move_to(&mut self, variables: &[usize], bounds: &[Interval]) -> bool {
-        const ROOM: f64 = 1e-11;
-        self.charge(variables.len());
-        variables.iter().zip(bounds).all(|(&variable, &range)| {
-            let room = if range.is_point() {
-                0.0
-            } else {
-                ROOM * range.mag() + range.width()
-            };
-            self.store_mut()
-                .narrow(variable, range + Interval::new(-room, room))
-                .is_ok()
-        })
+    /// The store's variables for those in a nest of lists.
+    fn store_variables(&mut self, nest: Cell) -> Result<Vec<usize>, Raise> {
+        let mut numbers = Vec::new();
+        for leaf in self.variables_in(nest)? {
+            let leaf = self.heap.deref(leaf);
+            numbers.extend(leaf.is_variable().then(|| self.interval_variable(leaf)));
+        }
+        Ok(numbers)
     }
 }

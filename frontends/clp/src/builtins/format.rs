@@ -1,12 +1,12 @@
 //! `format/2`.
 
 use crate::Error;
-use crate::arithmetic::Number;
+use crate::arithmetic::{Number, with_point};
 use crate::limits::{DIGITS, TEXT_BYTES};
 use crate::machine::{Machine, Outcome, Raise};
 use crate::syntax::Style;
 use crate::term::Cell;
-use crate::term::atoms::NIL;
+use crate::term::atoms::{NIL, TIMES};
 
 /// The text so far, and the state of its last column.
 struct Page {
@@ -37,20 +37,23 @@ impl Page {
     }
 }
 
-pub fn format(machine: &mut Machine) -> Outcome {
-    let [pattern, given] = machine.arguments();
-    let text = machine.atoms().name(match pattern.as_atom() {
-        Some(atom) => atom,
-        None => return Err(machine.type_error("text", pattern)),
-    });
+/// Writes to a stream. The pattern and its arguments come after `skipped` other arguments.
+pub fn format(machine: &mut Machine, stream: usize, skipped: usize) -> Outcome {
+    let [pattern, given] = [skipped, skipped + 1].map(|index| machine.argument(index));
+    let text = machine.any_text(pattern)?;
+    let column = if stream == machine.streams.current_output {
+        machine.streams.column
+    } else {
+        0
+    };
     let mut arguments = match machine.heap.items(given) {
         (items, tail) if tail == Cell::atom(NIL) => items.into_iter(),
         _ => vec![given].into_iter(),
     };
     let mut page = Page {
         text: String::new(),
-        indent: machine.column,
-        stop: machine.column,
+        indent: column,
+        stop: column,
         fill: None,
     };
     let mut characters = text.chars().peekable();
@@ -72,28 +75,28 @@ pub fn format(machine: &mut Machine) -> Outcome {
         let filler = characters.next_if_eq(&'`').and_then(|_| characters.next());
         let digits: String =
             std::iter::from_fn(|| characters.next_if(char::is_ascii_digit)).collect();
-        let count = digits
-            .parse::<usize>()
-            .ok()
-            .filter(|&count| count <= DIGITS);
         let mut argument =
             |machine: &mut Machine| arguments.next().ok_or_else(|| mismatch(machine));
-        match characters
-            .next()
-            .filter(|_| digits.is_empty() || count.is_some())
-        {
+        let asked = match characters.next_if_eq(&'*') {
+            Some(_) => Some(argument(machine).and_then(|count| machine.count(count))?),
+            None => (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX)),
+        };
+        let count = asked.filter(|&count| count <= DIGITS);
+        match characters.next().filter(|_| count == asked) {
             Some('~') => page.text.push('~'),
             Some('n') => {
                 page.text += &"\n".repeat(count.unwrap_or(1));
                 page.stop = 0;
             }
+            Some('N') if page.column() == 0 => {}
+            Some('N') => page.text.push('\n'),
             Some('t') => page.fill = Some((page.text.len(), filler.unwrap_or(' '))),
             Some('|') => page.pad_to(count.unwrap_or(page.column())),
             Some('+') => page.pad_to(page.stop + count.unwrap_or(8)),
             Some('i') => _ = argument(machine)?,
-            Some(letter @ ('w' | 'a' | 's' | 'q' | 'p' | 'c' | 'd' | 'f'))
-                if letter != 'd' || count.is_none() =>
-            {
+            Some(
+                letter @ ('w' | 'a' | 's' | 'q' | 'p' | 'c' | 'd' | 'D' | 'f' | 'e' | 'g' | 'k'),
+            ) => {
                 let term = argument(machine)?;
                 page.text += &directive(machine, letter, count, term)?;
             }
@@ -111,8 +114,31 @@ pub fn format(machine: &mut Machine) -> Outcome {
     }
     match arguments.next() {
         Some(_) => Err(mismatch(machine)),
-        None => machine.print(&page.text),
+        None => machine.print_to(stream, &page.text),
     }
+}
+
+fn with_commas(mut text: String) -> String {
+    let (start, end) = (
+        usize::from(text.starts_with('-')),
+        text.find('.').unwrap_or(text.len()),
+    );
+    (start + 1..end)
+        .rev()
+        .filter(|at| (end - at) % 3 == 0)
+        .for_each(|at| text.insert(at, ','));
+    text
+}
+
+/// The number as `1.50e+03`, if those digits are certain.
+fn scientific(number: &Number, decimals: usize) -> Option<String> {
+    let near = format!("{:.decimals$e}", number.enclosure().mid());
+    let exponent: i32 = near.split_once('e')?.1.parse().ok()?;
+    let scale = Number::from_decimal(&format!("1e{}", -exponent))?;
+    let scaled = number
+        .binary(TIMES, &scale)
+        .unwrap_or_else(|| (number.enclosure() * scale.enclosure()).into());
+    Some(format!("{}e{exponent:+03}", scaled.fixed(decimals)?))
 }
 
 fn directive(
@@ -127,18 +153,31 @@ fn directive(
             .character(term)?
             .to_string()
             .repeat(count.unwrap_or(1))),
-        'd' if !machine.value(term).is_some_and(|x| x.is_integer()) => {
-            Err(machine.type_error("integer", term))
+        'k' => machine.text(term, Style::Canonical),
+        's' => machine.any_text(term),
+        'd' | 'D' => {
+            let value = machine.value(term).and_then(|x| x.to_integer());
+            let value = value.ok_or_else(|| machine.type_error("integer", term))?;
+            let text = with_point(&value, count.unwrap_or(0));
+            Ok(if letter == 'D' {
+                with_commas(text)
+            } else {
+                text
+            })
         }
-        'f' => {
+        'f' | 'e' | 'g' => {
             let number = machine
                 .value(term)
                 .or_else(|| machine.enclosure(term).map(Number::Near));
             let number = number.ok_or_else(|| machine.type_error("number", term))?;
             // Digits that are not certain are never shown: the range is, rounded outward.
-            Ok(number
-                .fixed(count.unwrap_or(6))
-                .unwrap_or_else(|| number.fixed_range(count.unwrap_or(6))))
+            let decimals = count.unwrap_or(6);
+            let text = if letter == 'e' {
+                scientific(&number, decimals)
+            } else {
+                number.fixed(decimals)
+            };
+            Ok(text.unwrap_or_else(|| number.fixed_range(decimals)))
         }
         _ => machine.text(term, Style::Plain),
     }

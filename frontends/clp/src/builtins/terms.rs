@@ -47,6 +47,7 @@ fn compose(machine: &mut Machine, target: Cell, name: Cell, arguments: &[Cell]) 
     let term = match name.as_atom() {
         Some(name) if arguments.len() <= MOST_ARGUMENTS => machine.heap.compound(name, arguments),
         None if name.is_number() && arguments.is_empty() => name,
+        _ if name.is_compound() => return Err(machine.type_error("atomic", name)),
         _ => return Err(machine.type_error("atom", name)),
     };
     Ok(machine.unify(target, term))
@@ -109,19 +110,46 @@ pub fn copy_term(machine: &mut Machine) -> Outcome {
     Ok(machine.unify(target, copy))
 }
 
-/// From the left, without those whose value is known.
+impl Machine {
+    /// The variables in some terms, from the last term on, without those whose value is known.
+    pub fn unknown_variables(&self, mut pending: Vec<Cell>) -> Vec<Cell> {
+        let (mut seen, mut variables) = (rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            let term = self.heap.deref(term);
+            if (term.is_variable() || term.is_compound()) && seen.insert(term) {
+                pending.extend(decompose(self, term).1.iter().rev());
+                variables
+                    .extend((term.is_variable() && self.value(term).is_none()).then_some(term));
+            }
+        }
+        variables
+    }
+}
+
 pub fn term_variables(machine: &mut Machine) -> Outcome {
     let [term, target] = machine.arguments();
-    let (mut seen, mut variables, mut pending) =
-        (rustc_hash::FxHashSet::default(), Vec::new(), vec![term]);
-    while let Some(term) = pending.pop() {
+    machine.unify_list(target, &machine.unknown_variables(vec![term]))
+}
+
+/// `acyclic_term/1`.
+pub fn is_acyclic(machine: &mut Machine) -> Outcome {
+    // A compound is open from its first visit until its arguments are done.
+    let mut is_open = rustc_hash::FxHashMap::default();
+    let mut pending = vec![(machine.arguments::<1>()[0], false)];
+    while let Some((term, is_done)) = pending.pop() {
         let term = machine.heap.deref(term);
-        if (term.is_variable() || term.is_compound()) && seen.insert(term) {
-            pending.extend(decompose(machine, term).1.iter().rev());
-            variables.extend((term.is_variable() && machine.value(term).is_none()).then_some(term));
+        match is_open.get(&term) {
+            _ if is_done => _ = is_open.insert(term, false),
+            Some(true) => return Ok(false),
+            None if term.is_compound() => {
+                is_open.insert(term, true);
+                pending.push((term, true));
+                pending.extend(decompose(machine, term).1.iter().map(|&cell| (cell, false)));
+            }
+            _ => {}
         }
     }
-    machine.unify_list(target, &variables)
+    Ok(true)
 }
 
 /// `'$skip_list'(List, Length, Tail)`.

@@ -1,40 +1,48 @@
 //! From a clause as a term to instructions.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Clause, Database, FACT, Goal, Instruction, Match, key};
+use super::{Clause, Database, FACT, Goal, Instruction, Match, Place, Slot, key};
 use crate::arithmetic::Comparison;
 use crate::limits::{ARITY, NESTING};
-use crate::term::atoms::{ARROW, CALL, COMMA, CUT, GRAMMAR, IS, NECK, NOT, SEMICOLON, TRUE};
+use crate::machine::Saved;
+use crate::term::atoms::{ARROW, CALL, COMMA, CUT, IS, NOT, SEMICOLON, SOFT_ARROW, TRUE};
 use crate::term::{Cell, Heap, Tag, Template};
 
 /// Arithmetic with more cells is not tried on machine integers, which is done recursively.
 const QUICK_CELLS: usize = 64;
 
 impl Database {
-    /// Adds a clause that was just read, and so is a tree.
-    pub fn add_clause(&mut self, heap: &Heap, term: Cell, line: usize) -> Result<(), String> {
-        if heap.arguments::<2>(term, GRAMMAR).is_some() {
-            return Err("grammar rules (`-->`) are not supported".into());
-        }
-        let rule = heap.arguments(term, NECK);
-        let head = rule.map_or(term, |[head, _]| head);
+    /// Adds a clause that was just read, and so is a tree. One with no source is the library's.
+    pub fn add_clause(
+        &mut self,
+        heap: &Heap,
+        [head, body]: [Cell; 2],
+        source: Option<(Arc<Saved>, Place)>,
+    ) -> Result<(), String> {
+        let (is_rule, is_library) = (body != Cell::atom(TRUE), source.is_none());
+        let (source, place) = source.unzip();
         let (name, arguments) = heap.parts(head).ok_or("a clause must begin with a name")?;
         let arguments = &heap.cells[arguments];
         check_arity(arguments)?;
-        let number = self.claim(name, arguments.len())?;
-        let start = self.code.len();
+        let number = self.claim(name, arguments.len(), is_library)?;
+        let (start, slots) = (self.code.len(), self.slots.len());
         let mut compiler = Compiler {
             database: self,
             heap,
             variables: FxHashMap::default(),
             filled: Vec::new(),
             slots: arguments.len(),
+            latest: None,
+            before: None,
+            is_library,
         };
         let matches = compiler.head(arguments);
-        if let Some([_, body]) = rule {
+        compiler.before = compiler.latest;
+        if is_rule {
             for_each_variable(heap, body, |variable| {
                 compiler.variables.entry(variable).or_default().in_body += 1
             });
@@ -46,12 +54,14 @@ impl Database {
                     depth: 0,
                 },
             )?;
-            compiler.database.lines.push((start, line));
+            compiler.database.places.push((start, place));
+        } else {
+            compiler.database.slots.truncate(slots);
         }
         let clause = Clause {
             key: arguments.first().and_then(|&first| key(heap, first)),
             head: matches.into(),
-            body: if rule.is_some() { start } else { FACT },
+            body: if is_rule { start } else { FACT },
             slots: compiler.slots,
         };
         let predicate = &mut self.predicates[number];
@@ -61,6 +71,7 @@ impl Database {
             .or_default()
             .push(predicate.clauses.len());
         predicate.clauses.push(clause);
+        predicate.sources.extend(source);
         Ok(())
     }
 }
@@ -85,8 +96,8 @@ fn for_each_variable(heap: &Heap, term: Cell, mut visit: impl FnMut(Cell)) {
 
 #[derive(Default)]
 struct Variable {
-    /// Where it is kept, once it has occurred on the path being compiled.
-    slot: Option<usize>,
+    /// Its place among the database's slots, once it has occurred on the path being compiled.
+    slot: Option<u32>,
     in_body: usize,
 }
 
@@ -106,6 +117,10 @@ struct Compiler<'a> {
     /// The variables that have a slot, in order.
     filled: Vec<Cell>,
     slots: usize,
+    /// The slot that was filled last, and the one that was before the next instruction.
+    latest: Option<u32>,
+    before: Option<u32>,
+    is_library: bool,
 }
 
 impl Compiler<'_> {
@@ -116,20 +131,32 @@ impl Compiler<'_> {
 
     /// A variable as a template writes it.
     fn occurrence(&mut self, variable: Cell) -> Cell {
-        let known = &mut self.variables.entry(variable).or_default().slot;
-        if let Some(slot) = *known {
-            return Cell::new(Tag::Ref, slot);
+        if let Some(known) = self.variables.entry(variable).or_default().slot {
+            let slot = &mut self.database.slots[known as usize];
+            slot.last_use = self.database.code.len();
+            return Cell::new(Tag::Ref, slot.index);
         }
-        *known = Some(self.slots);
+        let slot = self.new_slot();
+        self.keep(variable, slot);
+        Cell::new(Tag::Unknown, slot)
+    }
+
+    fn keep(&mut self, variable: Cell, index: usize) {
+        let earlier = self.latest.replace(self.database.slots.len() as u32);
+        self.database.slots.push(Slot {
+            index,
+            last_use: 0,
+            earlier,
+        });
+        self.variables.entry(variable).or_default().slot = self.latest;
         self.filled.push(variable);
-        Cell::new(Tag::Unknown, self.new_slot())
     }
 
     fn head(&mut self, arguments: &[Cell]) -> Vec<Match> {
         let mut pending = VecDeque::new();
         for (slot, &term) in arguments.iter().enumerate() {
             if term.is_variable() && !self.variables.contains_key(&term) {
-                self.variables.entry(term).or_default().slot = Some(slot);
+                self.keep(term, slot);
             } else {
                 pending.push_back((slot, term));
             }
@@ -158,6 +185,9 @@ impl Compiler<'_> {
 
     fn emit(&mut self, instruction: Instruction) -> usize {
         self.database.code.push(instruction);
+        self.database
+            .filled
+            .push(std::mem::replace(&mut self.before, self.latest));
         self.database.code.len() - 1
     }
 
@@ -196,14 +226,14 @@ impl Compiler<'_> {
                         .map_or(Instruction::Cut, |slot| Instruction::CutTo(slot, 1)),
                 )
             }
-            (SEMICOLON | ARROW, [_, _]) => return self.branches(term, context),
+            (SEMICOLON | ARROW | SOFT_ARROW, [_, _]) => return self.branches(term, context),
             (NOT, &[goal]) => self.negation(goal, context)?,
             _ => {
                 let template = Template::new(self.heap, arguments, usize::MAX, |variable| {
                     self.occurrence(variable)
                 });
                 let goal = Goal {
-                    predicate: self.database.number(name, arguments.len()),
+                    predicate: self.database.number(name, arguments.len(), self.is_library),
                     arguments: template.ok_or("the goal is too large")?,
                 };
                 let Template { roots, block } = &goal.arguments;
@@ -253,17 +283,17 @@ impl Compiler<'_> {
     /// Compiles a branch under a choice that leads past it. Its own variables are then forgotten.
     fn branch(
         &mut self,
-        condition: Option<Cell>,
+        condition: Option<(Cell, bool)>,
         context: Context,
         rest: impl FnOnce(&mut Self) -> Result<(), String>,
     ) -> Result<(), String> {
-        let filled = self.filled.len();
+        let (filled, latest) = (self.filled.len(), self.latest);
         let guard = condition.map(|condition| (condition, self.new_slot()));
         if let Some((_, slot)) = guard {
             self.emit(Instruction::Mark(slot));
         }
         let choice = self.emit(Instruction::Fail);
-        if let Some((condition, slot)) = guard {
+        if let Some(((condition, is_soft), slot)) = guard {
             self.body(
                 condition,
                 Context {
@@ -272,10 +302,15 @@ impl Compiler<'_> {
                     ..context
                 },
             )?;
-            self.emit(Instruction::CutTo(slot, 0));
+            self.emit(if is_soft {
+                Instruction::SoftCut(slot)
+            } else {
+                Instruction::CutTo(slot, 0)
+            });
         }
         rest(self)?;
         self.database.code[choice] = Instruction::Try(self.database.code.len());
+        (self.latest, self.before) = (latest, latest);
         for variable in self.filled.drain(filled..) {
             self.variables.entry(variable).or_default().slot = None;
         }
@@ -283,7 +318,7 @@ impl Compiler<'_> {
     }
 
     fn negation(&mut self, goal: Cell, context: Context) -> Result<(), String> {
-        self.branch(Some(goal), context, |compiler| {
+        self.branch(Some((goal, false)), context, |compiler| {
             compiler.emit(Instruction::Fail);
             Ok(())
         })
@@ -301,13 +336,14 @@ impl Compiler<'_> {
             };
             let split = self.heap.arguments(term, SEMICOLON);
             let first = split.map_or(term, |[first, _]| first);
-            let guarded = self.heap.arguments(first, ARROW);
+            let soft = self.heap.arguments(first, SOFT_ARROW);
+            let guarded = self.heap.arguments(first, ARROW).or(soft);
             if split.is_none() && guarded.is_none() {
                 self.body(term, context)?;
                 break;
             }
             self.branch(
-                guarded.map(|[condition, _]| condition),
+                guarded.map(|[condition, _]| (condition, soft.is_some())),
                 context,
                 |compiler| {
                     compiler.body(guarded.map_or(first, |[_, then]| then), context)?;

@@ -1,6 +1,7 @@
 //! Compiled clauses, and the index on their first argument.
 
 mod compile;
+mod library;
 
 use std::sync::Arc;
 
@@ -8,8 +9,10 @@ use rustc_hash::FxHashMap;
 
 use crate::arithmetic::Comparison;
 use crate::builtins::Native;
-use crate::syntax::Operators;
+use crate::machine::Saved;
+use crate::term::atoms::COMMA;
 use crate::term::{Atom, Atoms, Cell, Heap, Tag, Template};
+use library::{Entries, Extension};
 
 /// Up to this many clauses, a scan is faster than a hash table.
 const SCANNED: usize = 8;
@@ -41,6 +44,8 @@ pub enum Instruction {
     Mark(usize),
     /// Keeps the number of choices that was stored, and this many more.
     CutTo(usize, usize),
+    /// Gives up the choice whose number was stored, and no other.
+    SoftCut(usize),
     Fail,
     Answer,
 }
@@ -76,6 +81,10 @@ pub enum Kind {
     /// Clauses of the library that cannot be replaced.
     Reserved,
     Native(Native),
+    /// One that a program's own clauses replace.
+    Replaceable(Native),
+    /// `'$stored'/3`, which goes through the clauses of a dynamic predicate.
+    Stored,
     /// `call/N`.
     Apply,
 }
@@ -86,6 +95,8 @@ pub struct Predicate {
     pub arity: usize,
     pub kind: Kind,
     pub clauses: Vec<Clause>,
+    /// The program's own clauses as `Head :- Body`.
+    pub sources: Vec<Arc<Saved>>,
     by_key: FxHashMap<Option<Cell>, Vec<usize>>,
 }
 
@@ -108,6 +119,7 @@ impl Predicate {
             arity,
             kind: Kind::Undefined,
             clauses: Vec::new(),
+            sources: Vec::new(),
             by_key: FxHashMap::default(),
         }
     }
@@ -137,16 +149,35 @@ impl Predicate {
     }
 }
 
+/// A slot that holds a variable. Those that are filled at an instruction form a list.
+#[derive(Clone, Copy)]
+struct Slot {
+    index: usize,
+    /// The last instruction that reads it.
+    last_use: usize,
+    earlier: Option<u32>,
+}
+
+/// A file and a line.
+pub type Place = (Arc<str>, usize);
+
 /// A program in the form that is run.
 #[derive(Clone)]
 pub struct Database {
     pub atoms: Arc<Atoms>,
-    pub operators: Operators,
     pub predicates: Vec<Predicate>,
+    /// The predicates that the program's text names. The library has names of its own, so that
+    /// replacing one of its predicates does not break those that use it.
     numbers: FxHashMap<(Atom, usize), usize>,
+    library: FxHashMap<(Atom, usize), usize>,
+    pub entries: Entries,
+    extension: Extension,
     pub code: Vec<Instruction>,
-    /// Where the body of each of the program's rules starts, and its line.
-    pub lines: Vec<(usize, usize)>,
+    /// For each instruction, the latest of the slots that are filled before it.
+    filled: Vec<Option<u32>>,
+    slots: Vec<Slot>,
+    /// Where the body of each rule starts, and its place if it is the program's.
+    places: Vec<(usize, Option<Place>)>,
     pub file: Arc<str>,
 }
 
@@ -156,84 +187,104 @@ pub const ANSWER: usize = 0;
 const FACT: usize = 1;
 
 impl Database {
+    /// A program with no clauses of its own.
     pub fn new(file: &str) -> Self {
-        let atoms = Arc::new(Atoms::new());
-        Self {
-            operators: Operators::standard(&atoms),
-            atoms,
+        let mut database = Self {
+            atoms: Arc::new(Atoms::new()),
             predicates: Vec::new(),
             numbers: FxHashMap::default(),
+            library: FxHashMap::default(),
+            entries: Entries::default(),
+            extension: Extension::default(),
             code: vec![Instruction::Answer, Instruction::Proceed],
-            lines: Vec::new(),
+            filled: vec![None; 2],
+            slots: Vec::new(),
+            places: Vec::new(),
             file: file.into(),
-        }
+        };
+        database.install();
+        database
     }
 
     pub fn find(&self, name: Atom, arity: usize) -> Option<usize> {
         self.numbers.get(&(name, arity)).copied()
     }
 
+    pub fn find_in_library(&self, name: Atom, arity: usize) -> Option<usize> {
+        let number = self.library.get(&(name, arity)).copied();
+        number.filter(|&x| !matches!(self.predicates[x].kind, Kind::Undefined))
+    }
+
     /// The number of a predicate, which need not be defined yet.
-    pub fn number(&mut self, name: Atom, arity: usize) -> usize {
-        *self.numbers.entry((name, arity)).or_insert_with(|| {
+    fn number(&mut self, name: Atom, arity: usize, is_library: bool) -> usize {
+        let is_reserved = |&x: &usize| {
+            !matches!(
+                self.predicates[x].kind,
+                Kind::Library | Kind::Replaceable(_)
+            )
+        };
+        if let Some(number) = self.find_in_library(name, arity).filter(is_reserved) {
+            return number;
+        }
+        let numbers = if is_library {
+            &mut self.library
+        } else {
+            &mut self.numbers
+        };
+        *numbers.entry((name, arity)).or_insert_with(|| {
             self.predicates.push(Predicate::new(name, arity));
             self.predicates.len() - 1
         })
     }
 
-    /// Makes a predicate the program's own, and gives its number.
-    pub fn claim(&mut self, name: Atom, arity: usize) -> Result<usize, String> {
-        let number = self.number(name, arity);
-        let predicate = &mut self.predicates[number];
-        match predicate.kind {
-            Kind::Own => {}
-            Kind::Undefined | Kind::Library => {
-                *predicate = Predicate {
-                    kind: Kind::Own,
-                    ..Predicate::new(name, arity)
-                }
-            }
-            _ => {
-                let hint = if name == crate::term::atoms::COMMA {
-                    "; is a full stop mistyped?"
-                } else {
-                    ""
-                };
-                return Err(format!(
-                    "`{}/{arity}` is built in and cannot be redefined{hint}",
-                    self.atoms.name(name)
-                ));
-            }
+    /// Makes a predicate the program's own or the library's, and gives its number.
+    fn claim(&mut self, name: Atom, arity: usize, is_library: bool) -> Result<usize, String> {
+        let number = self.number(name, arity, is_library);
+        let kind = &mut self.predicates[number].kind;
+        if !matches!(kind, Kind::Undefined | Kind::Own | Kind::Library) {
+            let hint = if name == COMMA {
+                "; is a full stop mistyped?"
+            } else {
+                ""
+            };
+            let name = self.atoms.name(name);
+            return Err(format!(
+                "`{name}/{arity}` is built in and cannot be redefined{hint}"
+            ));
         }
+        *kind = if is_library { Kind::Library } else { Kind::Own };
         Ok(number)
     }
 
-    /// Makes the clauses so far reserved, or else the library. What is compiled later calls a copy
-    /// of the library, so that replacing a predicate does not break those that use it.
-    pub fn seal(&mut self, is_reserved: bool) {
-        for number in 0..self.predicates.len() {
-            let predicate = &mut self.predicates[number];
-            if let Kind::Own = predicate.kind {
-                predicate.kind = Kind::Reserved;
-                if !is_reserved {
-                    let copy = Predicate {
-                        kind: Kind::Library,
-                        ..predicate.clone()
-                    };
-                    self.numbers
-                        .insert((copy.name, copy.arity), self.predicates.len());
-                    self.predicates.push(copy);
-                }
-            }
-        }
-        self.lines.clear();
+    /// Takes away a predicate that is to be dynamic, and gives the clauses that it had with their keys.
+    pub fn release(&mut self, name: Atom, arity: usize) -> Result<Vec<Keyed>, String> {
+        let number = self.claim(name, arity, false)?;
+        let old = std::mem::replace(&mut self.predicates[number], Predicate::new(name, arity));
+        Ok(old
+            .clauses
+            .iter()
+            .map(|clause| clause.key)
+            .zip(old.sources)
+            .collect())
     }
 
-    /// The line of the program's rule that an instruction belongs to.
-    pub fn line(&self, instruction: usize) -> Option<usize> {
+    /// The place of the program's rule that an instruction belongs to.
+    pub fn place(&self, instruction: usize) -> Option<&Place> {
         let after = self
-            .lines
+            .places
             .partition_point(|&(start, _)| start <= instruction);
-        Some(self.lines[after.checked_sub(1)?].1)
+        self.places[after.checked_sub(1)?].1.as_ref()
+    }
+
+    /// The slots that are filled before an instruction, and are read by it or by a later one.
+    pub fn live_slots(&self, instruction: usize) -> impl Iterator<Item = usize> {
+        let slot = |number: Option<u32>| number.map(|number| self.slots[number as usize]);
+        let filled =
+            std::iter::successors(slot(self.filled[instruction]), move |x| slot(x.earlier));
+        filled
+            .filter(move |x| x.last_use >= instruction)
+            .map(|x| x.index)
     }
 }
+
+type Keyed = (Option<Cell>, Arc<Saved>);

@@ -3,6 +3,7 @@
 use super::run::Step;
 use super::{Alternative, Choice, Machine};
 use crate::Error;
+use crate::builtins::LIBRARIES;
 use crate::code::Kind;
 use crate::syntax::{Style, Writer};
 use crate::term::atoms::{ERROR, SLASH};
@@ -46,6 +47,14 @@ impl Machine {
             return Raise::Error(Cell::atom(self.intern("instantiation_error")));
         }
         self.error("type_error", expected, Some(culprit))
+    }
+
+    pub fn permission_error(&mut self, action: &str, kind: &str, culprit: Cell) -> Raise {
+        let [action, kind] = [action, kind].map(|word| Cell::atom(self.intern(word)));
+        Raise::Error(
+            self.heap
+                .compound(self.intern("permission_error"), &[action, kind, culprit]),
+        )
     }
 
     pub fn indicator(&mut self, name: Atom, arity: usize) -> Cell {
@@ -94,9 +103,9 @@ impl Machine {
             Ok(saved) => saved,
             Err(raise) => return self.handle(raise, predicate),
         };
-        let catch = self.database.find(self.intern("$catch"), CATCH_ARITY);
+        let catch = self.database.entries.catch;
         let is_active = |choice: &Choice| {
-            matches!(choice.alternative, Alternative::Clauses(number, _) if Some(number) == catch)
+            matches!(choice.alternative, Alternative::Clauses(number, _) if number == catch)
                 && self
                     .exit_flag(choice)
                     .is_some_and(|flag| flag.tag() == Tag::Ref)
@@ -152,15 +161,13 @@ impl Machine {
         let mut writer = Writer::new(self, Style::Answer);
         let place = self
             .database
-            .line(self.latest)
-            .map(|line| format!("{}:{line}: ", self.database.file));
+            .place(self.latest)
+            .map(|(file, line)| format!("{file}:{line}: "));
         let place = place.unwrap_or_default();
         let known = self.heap.arguments(ball, ERROR).and_then(|[formal, goal]| {
-            let goal = writer.brief(goal);
-            Some(format!(
-                "{place}in `{goal}`: {}",
-                self.cause(formal, &mut writer)?
-            ))
+            let goal = (!goal.is_variable()).then(|| format!("in `{}`: ", writer.brief(goal)));
+            let cause = self.cause(formal, &mut writer)?;
+            Some(format!("{place}{}{cause}", goal.unwrap_or_default()))
         });
         known.unwrap_or_else(|| format!("{place}uncaught exception `{}`", writer.brief(ball)))
     }
@@ -169,7 +176,7 @@ impl Machine {
         let (name, range) = self
             .heap
             .parts(formal)
-            .filter(|(_, range)| range.len() <= 2)?;
+            .filter(|(_, range)| range.len() <= 3)?;
         let cells: Vec<Cell> = range.map(|address| self.heap.at(address)).collect();
         let texts: Vec<String> = cells.iter().map(|&cell| writer.brief(cell)).collect();
         let words = |kind: &str| kind.replace('_', " ");
@@ -188,6 +195,21 @@ impl Machine {
                     .map(|similar| format!("; did you mean `{similar}`?"));
                 format!("unknown predicate `{found}`{}", hint.unwrap_or_default())
             }
+            ("existence_error", [kind, found]) => match kind.as_str() {
+                "source_sink" => format!("there is no file {found}"),
+                "library" => format!(
+                    "there is no library `{found}`; these may be named: {}",
+                    LIBRARIES.join(", ")
+                ),
+                _ => format!("there is no {} `{found}`", words(kind)),
+            },
+            ("permission_error", [action, kind, found]) => match kind.as_str() {
+                "source_sink" => format!("the host does not allow this use of the file {found}"),
+                _ => format!("no permission to {action} the {} `{found}`", words(kind)),
+            },
+            ("syntax_error" | "system_error", [_]) => {
+                self.atoms().name(cells[0].as_atom()?).to_string()
+            }
             ("evaluation_error", [kind]) => format!("the value is {}", words(kind)),
             ("representation_error", [kind]) => format!("beyond the limit on {}", words(kind)),
             _ => return None,
@@ -199,8 +221,8 @@ impl Machine {
         let [name, arity] = self.heap.arguments(indicator, SLASH)?;
         let wanted =
             Some(self.atoms().name(name.as_atom()?)).filter(|name| name.len() <= LONGEST)?;
-        let defined = self
-            .database
+        let whole = self.database.extended();
+        let defined = whole
             .predicates
             .iter()
             .filter(|predicate| !matches!(predicate.kind, Kind::Undefined));

@@ -3,23 +3,31 @@
 //!
 //! Every variable lives on the heap, so a frame can always be given up at its last call.
 
+mod clauses;
+mod collect;
 mod commit;
+mod dispatch;
 mod exception;
 mod order;
 mod run;
 mod saved;
 mod unify;
+mod watch;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use surebox_narrow::store::{Mark, Store};
 
 pub use exception::{Outcome, Raise};
-use saved::Saved;
+pub use saved::Saved;
+use watch::Watch;
 
 use crate::arithmetic::Leaves;
+use crate::builtins::Streams;
 use crate::code::{ANSWER, Database};
+use crate::state::{Cursor, State};
 use crate::term::{Atom, Atoms, Cell, Heap, Tag};
 use crate::{Error, Settings};
 
@@ -35,19 +43,21 @@ const HEADER: usize = 4;
 const CHECK_STEP: usize = 1 << 14;
 /// What the store is charged for a variable, and for a constraint.
 const STORE_BYTES: usize = 1024;
-/// What a call is charged until it is backtracked over, so that even `p :- p.` ends.
-const CALL_BYTES: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Alternative {
     /// Clauses of this predicate, from this one on.
     Clauses(usize, usize),
     Branch,
-    /// A cut that was put off, and would keep this many choices.
+    /// A cut that was put off, and would keep this many choices. A soft one would take the next only.
     Cut {
         barrier: usize,
-        is_proved: bool,
+        is_soft: bool,
     },
+    /// The clauses of a dynamic predicate.
+    Stored(Cursor),
+    /// A soft cut has taken it.
+    Taken,
     Exhausted,
 }
 
@@ -61,7 +71,6 @@ struct Choice {
     trail: usize,
     marks: usize,
     arguments: usize,
-    calls: usize,
     doubt: usize,
 }
 
@@ -81,6 +90,7 @@ pub struct Bag {
 
 pub struct Machine {
     pub database: Arc<Database>,
+    pub state: Arc<State>,
     pub settings: Settings,
     pub heap: Heap,
     pub store: Store,
@@ -89,15 +99,24 @@ pub struct Machine {
     /// How many choices are older than the latest step that is unproved and that the store does not
     /// show. It is 0 if there is no such step.
     doubt: usize,
-    /// See [`guess`](Self::guess).
-    pub has_guessed: bool,
+    /// The store is proved to have had a solution at this size.
+    proved_bytes: usize,
+    /// The size of the store when the state was last changed without such a proof.
+    unproved_change: usize,
+    watch: Watch,
+    pub counters: Vec<usize>,
+    pub random: fastrand::Rng,
+    pub started: Instant,
     pub leaves: Leaves,
     pub bags: Vec<Bag>,
     /// What was written, unless the settings name another place.
     pub output: String,
-    /// The characters written since the last line break.
-    pub column: usize,
+    pub streams: Streams,
     pub has_halted: bool,
+    /// Whether something undecided was taken one way only.
+    pub has_guessed: bool,
+    /// Whether a clause or a global variable was changed.
+    has_changed_state: bool,
     /// The arguments of the predicate being called, and spare cells.
     registers: Vec<Cell>,
     position: Position,
@@ -113,11 +132,11 @@ pub struct Machine {
     /// The heap and the frames below these belong to the latest choice.
     old_heap: usize,
     old_frames: usize,
-    /// The calls that led to the present goal.
-    calls: usize,
-    /// The size of the heap, the choices and the calls at which memory is next checked.
+    /// The size of the heap and the choices at which memory is next checked.
     next_check: usize,
-    atom_bytes: usize,
+    next_collection: usize,
+    /// What the atoms and the state took at the start, which the query is not charged for.
+    inherited_bytes: usize,
     /// The ball on its way to a `catch/3`.
     ball: Option<Saved>,
     pairs: Vec<(Cell, Cell)>,
@@ -126,23 +145,38 @@ pub struct Machine {
 
 impl Machine {
     /// A machine that is to prove `goal`, a term on `heap`.
-    pub fn new(database: Arc<Database>, settings: Settings, heap: Heap, goal: Cell) -> Self {
+    pub fn new(
+        database: Arc<Database>,
+        state: Arc<State>,
+        settings: Settings,
+        mut heap: Heap,
+        goal: Cell,
+    ) -> Self {
+        heap.enclosures = state.enclosures;
         let mut store = Store::new();
         store.set_interrupt(settings.cancel.clone());
         let mut machine = Self {
-            atom_bytes: database.atoms.bytes(),
+            inherited_bytes: database.atoms.bytes() + state.bytes,
+            has_guessed: state.has_guessed,
             database,
+            state,
             settings,
             heap,
             store,
             store_bytes: 0,
             doubt: 0,
-            has_guessed: false,
+            proved_bytes: 0,
+            unproved_change: 0,
+            watch: Watch::default(),
+            counters: Vec::new(),
+            random: fastrand::Rng::with_seed(0),
+            started: Instant::now(),
             leaves: Leaves::default(),
             bags: Vec::new(),
             output: String::new(),
-            column: 0,
+            streams: Streams::default(),
             has_halted: false,
+            has_changed_state: false,
             registers: vec![goal; 8],
             position: Position {
                 instruction: ANSWER,
@@ -156,14 +190,30 @@ impl Machine {
             marks: Vec::new(),
             old_heap: 0,
             old_frames: 0,
-            calls: 0,
+            next_collection: 0,
             next_check: 0,
             ball: None,
             pairs: Vec::new(),
             is_started: false,
         };
         machine.push_choice(Alternative::Exhausted, machine.position, 0);
+        machine.plan_collection();
         machine
+    }
+
+    pub fn state_mut(&mut self) -> &mut State {
+        Arc::make_mut(&mut self.state)
+    }
+
+    /// The state for later queries to start from.
+    pub fn lasting_state(&self) -> Arc<State> {
+        let mut state = self.state.clone();
+        let own = Arc::make_mut(&mut state);
+        own.enclosures = self.heap.enclosures;
+        own.has_guessed = own.has_guessed
+            || (self.has_changed_state && self.has_guessed)
+            || self.unproved_change > self.proved_bytes;
+        state
     }
 
     pub fn atoms(&self) -> &Atoms {
@@ -176,7 +226,11 @@ impl Machine {
 
     /// The dereferenced arguments of the predicate being called.
     pub fn arguments<const N: usize>(&self) -> [Cell; N] {
-        std::array::from_fn(|index| self.heap.deref(self.registers[index]))
+        std::array::from_fn(|index| self.argument(index))
+    }
+
+    pub fn argument(&self, index: usize) -> Cell {
+        self.heap.deref(self.registers[index])
     }
 
     pub fn choice_count(&self) -> usize {
@@ -214,11 +268,13 @@ impl Machine {
             + size_of_val(&self.choices[..])
             + size_of_val(&self.marks[..])
             + self.store.domains().len() * STORE_BYTES
-            + self.calls * CALL_BYTES
+            + self.watch.bytes()
+            + self.streams.bytes()
+            + size_of_val(&self.counters[..])
             + self.store_bytes
             + self.bags.last().map_or(0, |bag| bag.bytes)
             + self.output.len()
-            + (self.atoms().bytes() - self.atom_bytes);
+            + (self.atoms().bytes() + self.state.bytes).saturating_sub(self.inherited_bytes);
         self.settings.memory.saturating_sub(used)
     }
 
@@ -261,20 +317,30 @@ impl Machine {
     }
 
     fn push_choice(&mut self, alternative: Alternative, position: Position, arity: usize) {
-        (self.old_heap, self.old_frames) = (self.heap.cells.len(), self.free_frame());
         self.choices.push(Choice {
             alternative,
             position,
-            frames: self.old_frames,
-            heap: self.old_heap,
+            frames: self.free_frame(),
+            heap: self.heap.cells.len(),
             trail: self.trail.len(),
             marks: self.marks.len(),
             arguments: self.saved_arguments.len(),
-            calls: self.calls,
             doubt: self.doubt,
         });
         self.saved_arguments
             .extend_from_slice(&self.registers[..arity]);
+        self.protect_latest();
+    }
+
+    #[inline(always)]
+    fn protect_latest(&mut self) {
+        let latest = &self.choices[self.choices.len() - 1];
+        self.old_heap = if self.watch.is_active {
+            usize::MAX
+        } else {
+            latest.heap
+        };
+        self.old_frames = latest.frames;
     }
 
     /// Keeps only the oldest `count` choices, and always the first.
@@ -283,8 +349,7 @@ impl Machine {
         if let Some(oldest) = self.choices.get(count) {
             self.saved_arguments.truncate(oldest.arguments);
             self.choices.truncate(count);
-            let latest = &self.choices[count - 1];
-            (self.old_heap, self.old_frames) = (latest.heap, latest.frames);
+            self.protect_latest();
         }
     }
 
@@ -299,8 +364,13 @@ impl Machine {
             self.store.undo(mark);
             self.store_bytes = bytes;
             self.marks.truncate(choice.marks);
+            self.undo_proofs();
         }
-        (self.position, self.calls) = (choice.position, choice.calls);
+        if self.watch.is_active {
+            self.watch
+                .undo(choice.heap, choice.trail, self.store.domains().len());
+        }
+        self.position = choice.position;
         self.doubt = choice.doubt;
         choice
     }

@@ -6,8 +6,6 @@ use super::{Alternative, BARRIER, CHECK_STEP, HEADER, Machine, PARENT, Position,
 use crate::Error;
 use crate::arithmetic::small_binary;
 use crate::code::{Clause, Database, Goal, Instruction, Kind, Match, key};
-use crate::limits::ARITY;
-use crate::term::atoms::{ARROW, CALL, COMMA, CUT, SEMICOLON};
 use crate::term::{Cell, Tag};
 
 /// What the machine does next.
@@ -15,6 +13,8 @@ use crate::term::{Cell, Tag};
 pub(super) enum Step {
     /// Call this predicate on the registers, and then go on from the position.
     Call(usize),
+    /// The same, in the database that the machine has just switched to.
+    Switch(usize),
     Continue,
     Backtrack,
     Answer,
@@ -23,43 +23,66 @@ pub(super) enum Step {
 
 impl Machine {
     /// Runs to the next derivation that succeeds, and tells whether there is one.
-    pub fn advance(&mut self) -> Result<bool, Error> {
-        let database = Arc::clone(&self.database);
-        let mut step = match database.find(CALL, 1) {
-            Some(call) if !self.is_started => Step::Call(call),
-            _ => Step::Backtrack,
+    pub(super) fn advance(&mut self) -> Result<bool, Error> {
+        let mut step = match std::mem::replace(&mut self.is_started, true) {
+            true => Step::Backtrack,
+            false => Step::Call(self.database.entries.call),
         };
-        self.is_started = true;
+        loop {
+            match self.run(&Arc::clone(&self.database), step)? {
+                Step::Switch(predicate) => step = Step::Call(predicate),
+                last => return Ok(matches!(last, Step::Answer)),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run(&mut self, database: &Database, mut step: Step) -> Result<Step, Error> {
         loop {
             if let Step::Call(predicate) = step {
-                step = match self.call(&database, predicate) {
+                step = match self.call(database, predicate) {
                     Ok(step) => step,
                     Err(raise) => self.handle(raise, predicate)?,
                 };
             }
             match step {
                 Step::Call(_) => {}
-                Step::Continue => step = self.body(&database),
+                Step::Continue => {
+                    let woken = if self.watch.is_active {
+                        self.wake()
+                    } else {
+                        None
+                    };
+                    step = match woken {
+                        Some(step) => step,
+                        None => self.body(database),
+                    }
+                }
                 Step::Backtrack if self.is_cancelled() => return Err(Error::Cancelled),
-                Step::Backtrack => step = self.backtrack(&database)?,
-                Step::Answer => return Ok(true),
-                Step::Exhausted => return Ok(false),
+                Step::Backtrack => step = self.backtrack(database)?,
+                Step::Switch(_) | Step::Answer | Step::Exhausted => return Ok(step),
             }
         }
     }
 
+    #[cold]
+    fn check_memory(&mut self, arity: usize) -> Result<(), Raise> {
+        if self.heap.cells.len() >= self.next_collection {
+            self.collect(arity);
+        }
+        self.next_check = self.heap.cells.len() + self.choices.len() + CHECK_STEP;
+        self.reserve(0)
+    }
+
     #[inline(always)]
     fn call(&mut self, database: &Database, number: usize) -> Result<Step, Raise> {
-        self.calls += 1;
-        let size = self.heap.cells.len() + self.choices.len() + self.calls;
-        if size >= self.next_check || self.is_cancelled() {
-            self.reserve(0)?;
-            self.next_check = size + CHECK_STEP;
-        }
         let predicate = &database.predicates[number];
+        if self.heap.cells.len() + self.choices.len() >= self.next_check || self.is_cancelled() {
+            self.check_memory(predicate.arity)?;
+        }
         match predicate.kind {
             Kind::Own | Kind::Library | Kind::Reserved => {}
-            Kind::Native(native) => {
+            Kind::Native(native) | Kind::Replaceable(native) => {
                 return Ok(if native(self)? {
                     Step::Continue
                 } else {
@@ -67,7 +90,8 @@ impl Machine {
                 });
             }
             Kind::Apply => return self.apply(predicate.arity - 1),
-            Kind::Undefined => return Err(self.unknown_predicate(predicate.name, predicate.arity)),
+            Kind::Stored => return Ok(self.try_stored(None)),
+            Kind::Undefined => return self.call_elsewhere(predicate.name, predicate.arity, false),
         }
         let key = self.key(predicate.arity);
         let Some(first) = predicate.candidate(key, 0) else {
@@ -93,40 +117,23 @@ impl Machine {
         }
     }
 
-    /// `call/N`, with this many arguments after the goal.
-    #[inline(never)]
-    fn apply(&mut self, extra: usize) -> Result<Step, Raise> {
-        let [goal] = self.arguments();
-        let Some((name, own)) = self.heap.parts(goal).filter(|(_, own)| own.len() <= ARITY) else {
-            return Err(self.type_error("callable", goal));
-        };
-        let arity = own.len() + extra;
-        self.registers.truncate(extra + 1);
-        self.registers
-            .splice(..1, self.heap.cells[own].iter().copied());
-        self.registers.extend([goal; 2]);
-        let (name, arity) = match (name, arity) {
-            (COMMA | SEMICOLON | ARROW, 2) | (CUT, 0) => {
-                self.registers[0] = self.heap.compound(name, &self.registers[..arity]);
-                self.registers[1] = Cell::count(self.choices.len());
-                (self.intern("$control"), 2)
-            }
-            other => other,
-        };
-        match self.database.find(name, arity) {
-            Some(predicate) => Ok(Step::Call(predicate)),
-            None => Err(self.unknown_predicate(name, arity)),
-        }
-    }
-
     #[inline(never)]
     fn backtrack(&mut self, database: &Database) -> Result<Step, Error> {
         let choice = self.restore();
         let barrier = self.choices.len() - 1;
         Ok(match choice.alternative {
-            Alternative::Cut { barrier, is_proved } => {
-                self.settle_cut(barrier, is_proved)?;
+            Alternative::Cut { barrier, is_soft } => {
+                self.settle_cut(barrier, is_soft)?;
                 Step::Backtrack
+            }
+            Alternative::Taken => {
+                self.cut(barrier);
+                Step::Backtrack
+            }
+            Alternative::Stored(cursor) => {
+                self.load_arguments(choice.arguments);
+                self.cut(barrier);
+                self.try_stored(Some(cursor))
             }
             Alternative::Exhausted => Step::Exhausted,
             Alternative::Branch => {
@@ -283,6 +290,8 @@ impl Machine {
                     Some(value) if goal.arguments.roots[0].is_variable() => {
                         if !self.match_cell(goal.arguments.roots[0], value, slots) {
                             return Step::Backtrack;
+                        } else if self.watch.is_active {
+                            return Step::Continue;
                         }
                     }
                     _ => return self.put_arguments(goal, slots),
@@ -306,6 +315,9 @@ impl Machine {
                 }
                 Instruction::CutTo(slot, more) => {
                     self.commit(self.frames[slots + slot].index() + more)
+                }
+                Instruction::SoftCut(slot) => {
+                    self.commit_slowly(self.frames[slots + slot].index(), true)
                 }
                 Instruction::Fail => return Step::Backtrack,
                 Instruction::Answer => return Step::Answer,

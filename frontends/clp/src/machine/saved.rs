@@ -1,17 +1,22 @@
-//! Terms that outlive backtracking: the answers of `findall/3`, and balls.
+//! Terms that outlive backtracking: the answers of `findall/3`, balls, clauses and global values.
 
 use rustc_hash::FxHashMap;
 use surebox_narrow::Interval;
 
 use super::{Machine, Raise};
 use crate::arithmetic::{Number, is_narrow};
-use crate::term::{Cell, Tag, Template};
+use crate::term::{Cell, Heap, Tag, Template};
 
 /// What is kept of a variable. The constraints on it are not.
 enum Variable {
     Free,
+    /// A goal was waiting for it.
+    Awaited,
     Fixed(Number),
-    Ranging { domain: Interval, is_integer: bool },
+    Ranging {
+        domain: Interval,
+        is_integer: bool,
+    },
 }
 
 pub struct Saved {
@@ -19,7 +24,38 @@ pub struct Saved {
     variables: Box<[Variable]>,
 }
 
+/// The term as a template of at most this many cells, and the variable that each slot stands for.
+fn template(heap: &Heap, term: Cell, most: usize) -> Option<(Template, Vec<Cell>)> {
+    let (mut slots, mut variables) = (FxHashMap::default(), Vec::new());
+    let template = Template::new(heap, &[term], most, |variable| {
+        let slot = *slots.entry(variable).or_insert_with(|| {
+            variables.push(variable);
+            variables.len() - 1
+        });
+        Cell::new(Tag::Ref, slot)
+    });
+    Some((template?, variables))
+}
+
 impl Saved {
+    /// A term that is not cyclic and has no interval variable.
+    pub fn plain(heap: &Heap, term: Cell) -> Option<Self> {
+        let (template, variables) = template(heap, term, usize::MAX)?;
+        let variables = variables.iter().map(|_| Variable::Free).collect();
+        Some(Self {
+            template,
+            variables,
+        })
+    }
+
+    /// A copy in which every variable is free.
+    pub fn build_plain(&self, heap: &mut Heap) -> Cell {
+        let mut slots: Vec<_> = self.variables.iter().map(|_| heap.fresh()).collect();
+        let mut term = [Cell::count(0)];
+        self.template.build(heap, &mut slots, &mut term);
+        term[0]
+    }
+
     pub fn bytes(&self) -> usize {
         const ALLOCATIONS: usize = 64;
         size_of::<Self>()
@@ -32,17 +68,9 @@ impl Saved {
 impl Machine {
     /// The term as a template, and the variable that each slot stands for.
     pub fn template(&self, term: Cell) -> Result<(Template, Vec<Cell>), Raise> {
-        let (mut slots, mut variables) = (FxHashMap::default(), Vec::new());
         // Half of what is left, since the copy is to be built again.
         let most = self.spare_bytes() / size_of::<Cell>() / 2;
-        let template = Template::new(&self.heap, &[term], most, |variable| {
-            let slot = *slots.entry(variable).or_insert_with(|| {
-                variables.push(variable);
-                variables.len() - 1
-            });
-            Cell::new(Tag::Ref, slot)
-        });
-        Ok((template.ok_or_else(|| self.out_of_memory())?, variables))
+        template(&self.heap, term, most).ok_or_else(|| self.out_of_memory())
     }
 
     pub fn instantiate(&mut self, template: &Template, slots: &mut [Cell]) -> Cell {
@@ -56,7 +84,11 @@ impl Machine {
         let (template, variables) = self.template(term)?;
         let keep = |variable: Cell| {
             if variable.tag() == Tag::Ref {
-                return Variable::Free;
+                return if keeps_ranges && self.is_awaited(variable) {
+                    Variable::Awaited
+                } else {
+                    Variable::Free
+                };
             }
             let number = self.heap.store_variable(variable);
             let domain = self.store.domain(number);
@@ -80,6 +112,10 @@ impl Machine {
     pub fn recall(&mut self, saved: &Saved) -> Cell {
         let create = |variable: &Variable| match *variable {
             Variable::Free => self.heap.fresh(),
+            Variable::Awaited => {
+                self.doubt();
+                self.heap.fresh()
+            }
             Variable::Fixed(ref value) => self.heap.put_number(value),
             Variable::Ranging { domain, is_integer } => {
                 self.doubt();

@@ -15,6 +15,8 @@ pub enum Kind<'a> {
     Name(Cow<'a, str>),
     /// A name in quotes, which is never an operator.
     Quoted(String),
+    /// Text in double quotes or back quotes.
+    Text(char, String),
     Variable(&'a str),
     Number(Number),
     /// `²` or `³`.
@@ -147,7 +149,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn scan(&mut self, first: char) -> Result<Kind<'a>, String> {
-        if first.is_ascii_digit() {
+        if self.rest().starts_with("1.0Inf") {
+            self.at += "1.0Inf".len();
+            return Ok(Kind::Quoted("inf".into()));
+        } else if first.is_ascii_digit() {
             return self.number().map(Kind::Number);
         } else if first == '_' || first.is_uppercase() {
             let start = self.at;
@@ -166,8 +171,9 @@ impl<'a> Lexer<'a> {
             ';' => Kind::Name(";".into()),
             '²' => Kind::Exponent(2),
             '³' => Kind::Exponent(3),
-            '\'' | '"' => Kind::Quoted(self.quoted(first)?),
-            '‘' | '’' | '“' | '”' | '`' => return Err("use plain quotes: ' or \"".into()),
+            '\'' => Kind::Quoted(self.quoted(first)?),
+            '"' | '`' => Kind::Text(first, self.quoted(first)?),
+            '‘' | '’' | '“' | '”' => return Err("use plain quotes: ' or \"".into()),
             _ => Kind::Name(
                 pasted_sign(first)
                     .ok_or_else(|| format!("unexpected character {first:?}"))?

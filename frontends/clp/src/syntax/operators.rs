@@ -12,8 +12,18 @@ pub struct Operator {
     pub right: u16,
 }
 
+/// What text in double quotes stands for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Quotes {
+    #[default]
+    Atom,
+    Codes,
+    Chars,
+}
+
 #[derive(Clone, Default)]
 pub struct Operators {
+    pub quotes: Quotes,
     pub prefix: FxHashMap<Atom, Operator>,
     pub infix: FxHashMap<Atom, Operator>,
 }
@@ -21,18 +31,22 @@ pub struct Operators {
 const STANDARD: &[(u16, &str, &str)] = &[
     (1200, "xfx", ":- -->"),
     (1200, "fx", ":- ?-"),
-    (1150, "fx", "dynamic discontiguous initialization"),
+    (
+        1150,
+        "fx",
+        "dynamic discontiguous initialization multifile meta_predicate",
+    ),
     (1100, "xfy", ";"),
-    (1050, "xfy", "->"),
+    (1050, "xfy", "-> *->"),
     (1000, "xfy", ","),
     (900, "fy", "\\+"),
     (
         700,
         "xfx",
-        "= \\= == \\== @< @> @=< @>= =.. is =:= =\\= < > =< >= <= <> ::",
+        "= \\= == \\== @< @> @=< @>= =@= \\=@= =.. is =:= =\\= < > =< >= <= <> ::",
     ),
-    (500, "yfx", "+ - /\\ \\/ and or xor"),
-    (400, "yfx", "* / // mod rem div << >>"),
+    (500, "yfx", "+ - /\\ \\/ and or xor nand nor"),
+    (400, "yfx", "* / // mod rem div rdiv << >>"),
     (200, "xfx", "**"),
     (200, "xfy", "^ :"),
     (200, "fy", "- + \\"),
@@ -48,6 +62,26 @@ impl Operators {
             }
         }
         operators
+    }
+
+    /// The priority, the kind and the name of each.
+    pub fn all(&self) -> Vec<(u16, String, Atom)> {
+        let letter = |most, priority| if most == priority { "y" } else { "x" };
+        let prefix = self.prefix.iter().map(|(name, x)| (name, x, ""));
+        let infix = self
+            .infix
+            .iter()
+            .map(|(name, x)| (name, x, letter(x.left, x.priority)));
+        let describe = |(name, x, left): (&Atom, &Operator, _)| {
+            (
+                x.priority,
+                format!("{left}f{}", letter(x.right, x.priority)),
+                *name,
+            )
+        };
+        let mut all: Vec<_> = prefix.chain(infix).map(describe).collect();
+        all.sort_by_key(|(priority, _, name)| (*priority, name.0));
+        all
     }
 
     /// As `op/3`, and tells whether the kind is known. Priority 0 removes the operator.

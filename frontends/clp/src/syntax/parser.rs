@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Lexer, Token};
 use super::operators::Operator;
-use super::{Fault, Operators};
+use super::{Fault, Operators, Quotes};
 use crate::arithmetic::Number;
 use crate::limits::{NESTING, SYMBOLS};
-use crate::term::atoms::{BRACES, CARET, COMMA, MINUS, NIL, SEMICOLON};
+use crate::term::atoms::{BRACES, CARET, COMMA, GRAMMAR, MINUS, NIL, SEMICOLON};
 use crate::term::{Atom, Atoms, Cell, Heap};
 
 /// A named variable of a sentence.
@@ -73,6 +73,7 @@ impl<'a> Parser<'a> {
             atoms,
             operators,
             depth: 0,
+            has_terminals: false,
             variables: Vec::new(),
             numbers: FxHashMap::default(),
             doubts: Vec::new(),
@@ -140,6 +141,8 @@ struct Reader<'r, 'a> {
     atoms: &'r Atoms,
     operators: &'r Operators,
     depth: usize,
+    /// Whether this is the body of a grammar rule, where text is a list of terminals.
+    has_terminals: bool,
     variables: Vec<Named<'a>>,
     numbers: FxHashMap<&'a str, usize>,
     doubts: Vec<Fault>,
@@ -184,6 +187,7 @@ impl<'a> Reader<'_, 'a> {
                     ),
                 ));
             }
+            self.has_terminals |= name == GRAMMAR && self.depth == 1;
             waiting.push((name, operator, Some(term)));
         }
     }
@@ -208,7 +212,7 @@ impl<'a> Reader<'_, 'a> {
                     || self.parser.text[self.parser.token.span.end..].starts_with('(')
             }
             Kind::Mark(mark) => matches!(mark, '(' | '[' | '{'),
-            Kind::Quoted(_) | Kind::Variable(_) | Kind::Number(_) => true,
+            Kind::Quoted(_) | Kind::Text(..) | Kind::Variable(_) | Kind::Number(_) => true,
             Kind::Exponent(_) | Kind::FullStop | Kind::EndOfText => false,
         }
     }
@@ -223,18 +227,24 @@ impl<'a> Reader<'_, 'a> {
             let name = match &kind {
                 Kind::Name(name) => self.atoms.intern(name),
                 Kind::Quoted(name) => self.atoms.intern(name),
+                Kind::Text(quote, text) => match self.operators.quotes {
+                    Quotes::Atom if *quote == '"' && !self.has_terminals => self.atoms.intern(text),
+                    quotes => {
+                        return Ok(self.spelled(text, quotes == Quotes::Chars && *quote == '"'));
+                    }
+                },
                 Kind::Number(number) => return Ok(self.heap.put_number(number)),
                 Kind::Variable(name) => return self.variable(name, span),
                 Kind::Mark('[') => return self.list(),
                 Kind::Mark('{') if self.parser.eat('}')? => BRACES,
                 Kind::Mark('{') => {
-                    let inner = self.enclosed('}')?;
+                    let inner = self.apart(|reader| reader.enclosed('}'))?;
                     return Ok(self.heap.compound(BRACES, &[inner]));
                 }
                 _ => return self.enclosed(')'),
             };
             if self.parser.is_adjacent() && self.parser.eat('(')? {
-                let arguments = self.arguments()?;
+                let arguments = self.apart(Self::arguments)?;
                 self.close(')', "`,` or ")?;
                 return Ok(self.heap.compound(name, &arguments));
             }
@@ -253,6 +263,22 @@ impl<'a> Reader<'_, 'a> {
                 _ => return Ok(Cell::atom(name)),
             }
         }
+    }
+
+    /// Reads something that is no part of a grammar rule's own body.
+    fn apart<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let has_terminals = std::mem::take(&mut self.has_terminals);
+        let result = read(self);
+        self.has_terminals = has_terminals;
+        result
+    }
+
+    fn spelled(&mut self, text: &str, as_atoms: bool) -> Cell {
+        let letters: Vec<_> = text
+            .chars()
+            .map(|c| self.atoms.letter(c, as_atoms))
+            .collect();
+        self.heap.list(&letters)
     }
 
     fn negative(&mut self, number: Number, start: usize) -> Result<Cell, Fault> {
@@ -316,7 +342,7 @@ impl<'a> Reader<'_, 'a> {
         if self.parser.eat(']')? {
             return Ok(Cell::atom(NIL));
         }
-        let items = self.arguments()?;
+        let items = self.apart(Self::arguments)?;
         let tail = if self.parser.eat('|')? {
             self.term(true)?
         } else {

@@ -6,7 +6,7 @@ use super::lexer::{is_symbol, is_word};
 use crate::Error;
 use crate::limits::TEXT_BYTES;
 use crate::machine::Machine;
-use crate::term::atoms::{BRACES, COMMA, MINUS, NIL, PLUS};
+use crate::term::atoms::{BRACES, COMMA, MINUS, NIL, PLUS, VAR};
 use crate::term::{Atom, Cell, Tag};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub enum Style {
     Plain,
     /// As `writeq/1`.
     Quoted,
+    /// As `write_canonical/1`, with no operators.
+    Canonical,
     /// Quoted, with a space after each comma and with short names for variables.
     Answer,
 }
@@ -150,8 +152,20 @@ impl<'m> Writer<'m> {
             };
             return self.token(&text);
         };
-        let operators = &self.machine.database.operators;
-        let (prefix, infix) = (operators.prefix.get(&name), operators.infix.get(&name));
+        let operators = &self.machine.state.operators;
+        let (prefix, infix) = match self.style {
+            Style::Canonical => (None, None),
+            _ => (operators.prefix.get(&name), operators.infix.get(&name)),
+        };
+        if let Some([number]) = heap
+            .arguments(term, VAR)
+            .filter(|_| self.style != Style::Canonical)
+            && let Some(number @ 0..) = number.as_int()
+        {
+            let letter = char::from(b'A' + (number % 26) as u8);
+            let round = (number >= 26).then(|| (number / 26).to_string());
+            return self.token(&format!("{letter}{}", round.unwrap_or_default()));
+        }
         // An operator that stands as an atom needs brackets beside any other.
         let operand_limit = |operand, most| {
             if heap.deref(operand).tag() == Tag::Atom {
@@ -203,7 +217,7 @@ impl<'m> Writer<'m> {
 
     /// Otherwise `-(1)` would read back as a number, and `-((a+b)^c)` as `(-(a+b))^c`.
     fn suits_prefix(&self, name: Atom, operand: Cell) -> bool {
-        let operators = &self.machine.database.operators;
+        let operators = &self.machine.state.operators;
         match self.machine.heap.parts(operand) {
             Some((inner, range)) if range.len() <= 2 => {
                 !operators.infix.contains_key(&inner) && !operators.prefix.contains_key(&inner)

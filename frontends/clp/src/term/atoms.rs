@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 use surebox_narrow::Unary;
 
+use super::Cell;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Atom(pub u32);
 
@@ -26,10 +28,21 @@ known_atoms! {
     ATAN2 "atan2" LOG "log" CEILING "ceiling" ROUND "round" TRUNCATE "truncate" FLOAT "float"
     QUOTIENT "//" DIV "div" MOD "mod" REM "rem" GCD "gcd" SHIFT_LEFT "<<" SHIFT_RIGHT ">>"
     BIT_AND "/\\" BIT_OR "\\/" PI "pi" E "e" INF "inf" INTEGER "integer"
+    COLON ":" SOFT_ARROW "*->" SYSTEM "system" NAND "nand" NOR "nor" COPY_TERM "copy_term" VAR "$VAR"
     FRACTION "$fraction" ENCLOSURE "$enclosure"
 }
 
 impl Atom {
+    /// Whether it is neither among the known atoms nor the name of a common function.
+    pub fn is_rare(self) -> bool {
+        self.0 as usize >= KNOWN.len() + Unary::ALL.len()
+    }
+
+    /// Whether it joins two goals.
+    pub fn is_control(self) -> bool {
+        matches!(self, COMMA | SEMICOLON | ARROW | SOFT_ARROW)
+    }
+
     /// The function of this name; those names follow the known atoms.
     pub fn as_function(self) -> Option<Unary> {
         match self {
@@ -81,6 +94,14 @@ impl Atoms {
 
     pub fn name(&self, atom: Atom) -> Arc<str> {
         self.table().names[atom.0 as usize].clone()
+    }
+
+    /// A character, as an atom or as its code.
+    pub fn letter(&self, letter: char, as_atom: bool) -> Cell {
+        match as_atom {
+            true => Cell::atom(self.intern(letter.encode_utf8(&mut [0; 4]))),
+            false => Cell::count(letter as usize),
+        }
     }
 
     pub fn bytes(&self) -> usize {

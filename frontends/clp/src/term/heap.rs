@@ -14,7 +14,7 @@ use crate::arithmetic::Number;
 pub struct Heap {
     pub cells: Vec<Cell>,
     /// Numbers the inexact numbers, since two of them may differ and share an enclosure.
-    enclosures: usize,
+    pub enclosures: usize,
 }
 
 impl Heap {

@@ -7,7 +7,7 @@ fn a_narrow_interval_proves_nothing() {
     check(
         "",
         r"
-        P*P =:= 2*Q*Q, P = 131836323, Q = 93222358 ==> P = 131836323, Q = 93222358 (conditional)
+        P*P =:= 2*Q*Q, P = 131836323, Q = 93222358 ==> false
         X + 1 =:= Y, X = 9007199254740992, Y = X ==> false
         floor(_X*_X) =:= 1, _X =:= sqrt(2) ==> true (conditional)
         2*_X =:= 2*sqrt(2)^2 + 1e-30, _X = 2 ==> true (conditional)

@@ -32,8 +32,8 @@ fn unification_of_interval_variables() {
     check(
         "",
         r"
-        X > 1, X = Y, Y < 2 ==> X in (1, 2), Y in (1, 2)
-        X >= 0, X <= 5, Y >= 3, Y <= 9, X = Y, X == Y ==> X in [3, 5], Y in [3, 5]
+        X > 1, X = Y, Y < 2 ==> X in (1, 2), Y in (1, 2), X =:= Y
+        X >= 0, X <= 5, Y >= 3, Y <= 9, X = Y, X == Y ==> X in [3, 5], Y in [3, 5], X =:= Y
         X < 1, Y > 1, X = Y ==> false
         X < Y, X = Y ==> false
         X + Y =:= 4, X = Y ==> X = 2, Y = 2

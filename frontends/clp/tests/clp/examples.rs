@@ -36,7 +36,10 @@ fn result(program: &Program, query: &str) -> String {
 
 #[test]
 fn the_manual_shows_what_happens() {
-    let manual = read("docs/logic-language.md");
+    let pages = ["language", "linear", "clpbnr", "prolog"];
+    let manual = pages
+        .map(|page| read(&format!("docs/logic-{page}.md")))
+        .concat();
     let blocks = |language: &'static str| {
         manual
             .split("```")

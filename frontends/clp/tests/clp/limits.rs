@@ -16,7 +16,10 @@ const RECURSIONS: &str = "
     double(0, T, T) :- !.
     double(N, T, U) :- M is N - 1, double(M, T + T, U).
     deeper :- deeper, true.
-    longer(L) :- longer([a|L]).
+    longer([a|L]) :- longer(L).
+    churn(0, _) :- !.
+    churn(N, _) :- M is N - 1, ( f(M, X) = f(_, 0.5) -> true ), churn(M, step(M, X)).
+    tally(N) :- ( N > 0 -> retract(total(T)), U is T + 1, assertz(total(U)), M is N - 1, tally(M) ; true ).
     wider :- wider.
     wider.
     tighter(X) :- Y > X, tighter(Y).
@@ -47,20 +50,25 @@ fn depth_does_not_use_the_native_stack() {
 }
 
 #[test]
-fn a_last_call_keeps_no_frame() {
-    let answers =
-        program(RECURSIONS).query_with("count(1000000)", Settings::default().memory(8 << 20));
-    assert!(answers.unwrap().next().unwrap().is_ok());
+fn a_deterministic_loop_runs_in_constant_memory() {
+    for query in [
+        "count(1000000)",
+        "churn(500000, _)",
+        "assertz(total(0)), tally(50000), total(50000)",
+    ] {
+        let answers = program(RECURSIONS).query_with(query, Settings::default().memory(1 << 20));
+        assert!(answers.unwrap().next().unwrap().is_ok(), "{query}");
+    }
 }
 
 #[test]
 fn whatever_grows_without_end_meets_the_budget() {
     let queries = [
-        "spin",
         "deeper",
         "catch(deeper, _, true)",
-        "longer([])",
+        "longer(L)",
         "wider",
+        "repeat, assertz(more), fail",
         "tighter(_)",
         "names(a)",
         "findall(x, repeat, _)",

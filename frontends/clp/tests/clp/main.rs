@@ -3,7 +3,9 @@
 mod claims;
 mod constraints;
 mod examples;
+mod library;
 mod limits;
+mod linear;
 mod prolog;
 mod reading;
 mod support;

@@ -228,7 +228,7 @@ fn directives() {
         refusal("a.\n:- fail."),
         "test.clp:2:1: this directive failed"
     );
-    assert!(refusal(":- use_module(library(clpfd)).").contains("there are no modules"));
+    assert!(refusal(":- use_module(library(clpfd)).").contains("there is no library `clpfd`"));
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn errors_name_the_place_and_the_cause() {
         "p(“a”).",
         "p. /* open",
         "p :- q",
-        "s --> [a].",
+        "s --> [a|b].",
         "3.",
         "p(1e5000).",
         "p(\u{1b}).",

@@ -21,6 +21,8 @@ class Answer:
     conditional: bool
     """Whether constraints remain that were not proved satisfiable."""
     _text: str = field(repr=False, compare=False)
+    constraints: list[str] = field(default_factory=list)
+    """The linear relations that remain between the variables, and the goals that still wait."""
 
     def __getitem__(self, name: str) -> Value:
         return self.bindings[name]
@@ -30,16 +32,19 @@ class Answer:
 
 
 class Program:
-    """A logic program, read from text. What it writes goes to `sys.stdout`."""
+    """A logic program, read from text. What it writes goes to `sys.stdout`.
 
-    def __init__(self, text: str = "") -> None:
-        self._program = _core.Program.parse(text)
+    It may consult, read and write files only with `allow_files`.
+    """
+
+    def __init__(self, text: str = "", *, allow_files: bool = False) -> None:
+        self._program = _core.Program.parse(text, allow_files)
 
     @classmethod
-    def load(cls, path: File) -> Program:
+    def load(cls, path: File, *, allow_files: bool = False) -> Program:
         """Read a program from a file."""
         program = cls.__new__(cls)
-        program._program = _core.Program.load(path)
+        program._program = _core.Program.load(path, allow_files)
         return program
 
     def query(

@@ -1,6 +1,7 @@
-//! Sparse systems: sparse factors, and three ways to bound the error without a dense inverse.
+//! Sparse systems: sparse factors, and four ways to bound the error without a dense inverse.
 
 mod singular_value;
+mod triangular;
 
 use surebox_interval_core::Interval;
 use surebox_interval_core::ball::{Ball, TINY, gamma, inflate};
@@ -50,9 +51,10 @@ impl Inverse for Factors {
             .max(TINY.sqrt());
         let diagonal = || (0..system.unknowns).map(|i| (i, i));
         let is_permuted = self.pivots().any(|(i, j)| i != j);
-        let methods: [&dyn Fn() -> Option<Vec<f64>>; 4] = [
+        let methods: [&dyn Fn() -> Option<Vec<f64>>; 5] = [
             &|| by_comparison(system, diagonal(), residual),
             &|| is_permuted.then(|| by_comparison(system, self.pivots(), residual))?,
+            &|| triangular::bound_error(system, self, residual),
             &|| singular_value::bound_error(system, self, residual),
             &|| by_inverse_rows(system, self, residual),
         ];
@@ -177,7 +179,8 @@ mod tests {
                 by_comparison(&system, (0..size).map(|i| (i, i)), &residual).unwrap(),
                 by_inverse_rows(&system, &factors, &residual).unwrap(),
             ];
-            for bound in bounds.into_iter().chain(singular_value::bound_error(&system, &factors, &residual)) {
+            let by_factors = triangular::bound_error(&system, &factors, &residual);
+            for bound in bounds.into_iter().chain(by_factors).chain(singular_value::bound_error(&system, &factors, &residual)) {
                 prop_assert!(bound.iter().zip(&solution).all(|(bound, x)| x.abs() <= *bound));
             }
         }

@@ -7,10 +7,17 @@
 '$control'((Left ; Right), Cut) :- !,
     (   nonvar(Left), Left = (If -> Then)
     ->  ( call(If) -> '$control'(Then, Cut) ; '$control'(Right, Cut) )
+    ;   nonvar(Left), Left = (If *-> Then)
+    ->  ( call(If) *-> '$control'(Then, Cut) ; '$control'(Right, Cut) )
     ;   ( '$control'(Left, Cut) ; '$control'(Right, Cut) )
     ).
 '$control'((If -> Then), Cut) :- !, call(If), !, '$control'(Then, Cut).
+'$control'((If *-> Then), Cut) :- !, call(If), '$control'(Then, Cut).
 '$control'(Goal, _) :- call(Goal).
+
+'$call_dynamic'(Head) :- '$choices'(Cut), '$stored'(Head, Body, _), '$body'(Body, Cut).
+'$body'(true, _) :- !.
+'$body'(Body, Cut) :- '$control'(Body, Cut).
 
 \+ Goal :- ( call(Goal) -> fail ; true ).
 

@@ -1,4 +1,4 @@
-% The library. A program's own definition replaces any of these.
+% The predicates that most programs use. A program's own definition replaces any of the library's.
 
 % Control.
 once(Goal) :- call(Goal), !.
@@ -43,12 +43,12 @@ nl :- write('\n').
 print(Term) :- writeq(Term).
 writeln(Term) :- write(Term), nl.
 format(Text) :- format(Text, []).
-atom_length(Atom, Length) :- atom_codes(Atom, Codes), length(Codes, Length).
 atomic_list_concat(Parts, Atom) :- atomic_list_concat(Parts, '', Atom).
 atom_concat(First, Second, Whole) :-
     (   nonvar(First), nonvar(Second) -> atomic_list_concat([First, Second], Whole)
-    ;   atom_codes(Whole, Codes), append(Front, Back, Codes),
-        atom_codes(First, Front), atom_codes(Second, Back)
+    ;   nonvar(First) -> sub_atom(Whole, 0, _, After, First), sub_atom(Whole, _, After, 0, Second)
+    ;   nonvar(Second) -> sub_atom(Whole, Before, _, 0, Second), sub_atom(Whole, 0, Before, _, First)
+    ;   sub_atom(Whole, 0, _, After, First), sub_atom(Whole, _, After, 0, Second)
     ).
 
 % Lists.
@@ -77,9 +77,9 @@ append([List|Lists], Whole) :- append(List, Rest, Whole), append(Lists, Rest).
 
 select(X, [X|Rest], Rest).
 select(X, [Y|List], [Y|Rest]) :- select(X, List, Rest).
-permutation(List, Shuffled) :- '$same_length'(List, Shuffled), '$permute'(List, Shuffled).
-'$same_length'([], []).
-'$same_length'([_|Xs], [_|Ys]) :- '$same_length'(Xs, Ys).
+permutation(List, Shuffled) :- same_length(List, Shuffled), '$permute'(List, Shuffled).
+same_length([], []).
+same_length([_|Xs], [_|Ys]) :- same_length(Xs, Ys).
 '$permute'([], []).
 '$permute'([X|Xs], [Y|Ys]) :- select(Y, [X|Xs], Rest), '$permute'(Rest, Ys).
 
@@ -97,7 +97,7 @@ nth1(Index, List, X) :- '$nth'(1, Index, List, X).
     ;   Index =:= Here -> X = First
     ;   Index > Here, Next is Here + 1, '$nth'(Next, Index, Rest, X)
     ).
-numlist(Low, High, List) :- findall(X, between(Low, High, X), List).
+numlist(Low, High, List) :- findall(X, system:between(Low, High, X), List).
 
 % These post one constraint, so the items may be interval variables.
 sum_list(List, Sum) :- '$chain'(List, +, 0, Term), Sum =:= Term.
@@ -143,31 +143,8 @@ exclude(Test, List, Kept) :- '$partition'(List, Test, _, Kept).
     ;   Out = [X|More], '$partition'(Rest, Test, In, More)
     ).
 
-% Intervals.
-interval(X) :- '$interval'(X).
-range(X, Range) :- '$range'(X, Range).
-midpoint(X, Middle) :- '$midpoint'(X, Middle).
-
-solve(Variables) :-
-    '$solve'(Variables, Pieces),
-    member(Piece, Pieces),
-    '$confine'(Piece),
-    enumerate(Variables).
-
-enumerate(Variables) :- '$variables'(Variables, List), '$label'(List).
-'$label'([]).
-'$label'([X|Rest]) :-
-    (   '$enumerate'(X, Lowest) -> ( X = Lowest, '$label'(Rest) ; X >= Lowest + 1, '$label'([X|Rest]) )
-    ;   '$label'(Rest)
-    ).
-
-minimum(Objective, Value) :- '$minimum'(Objective, Value).
-maximum(Objective, Value) :- '$maximum'(Objective, Value).
-minimize(Objective, Value) :- '$minimize'(Objective, Value).
-maximize(Objective, Value) :- '$maximize'(Objective, Value).
-minimize(Objective) :- minimize(Objective, _).
-maximize(Objective) :- maximize(Objective, _).
-global_minimum(Objective, Value) :- minimum(Objective, Value).
-global_maximum(Objective, Value) :- maximum(Objective, Value).
-global_minimize(Objective, Value) :- minimize(Objective, Value).
-global_maximize(Objective, Value) :- maximize(Objective, Value).
+% Declarations.
+use_module(Source) :- ( nonvar(Source), Source = library(Name) -> '$use_module'(Name) ; consult(Source) ).
+use_module(Source, _) :- use_module(Source).
+discontiguous(_).
+'$export'(Exports) :- ( member(op(Priority, Kind, Names), Exports), op(Priority, Kind, Names), fail ; true ).
