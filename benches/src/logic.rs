@@ -51,14 +51,19 @@ ladder(Rungs, Volts, Current) :-
     {Volts - Below = Series*Current, Below = Shunt*Leak, Current = Leak + Rest},
     Left is Rungs - 1, ladder(Left, Below, Rest).
 
-loan(Months, Payment) :- owed(Months, 100000, Payment).
-owed(0, Owed, _) :- !, {Owed = 0}.
-owed(Months, Owed, Payment) :-
-    {Next = 1.005*Owed - Payment, Next >= -1}, Left is Months - 1, owed(Left, Next, Payment).
+% The payment on a loan, as in the first papers on CLP(R).
+mortgage(Owed, Months, Rate, Left, Payment) :- {Months = 1, Left + Payment = Owed*(1 + Rate)}.
+mortgage(Owed, Months, Rate, Left, Payment) :-
+    {Months > 1, Next = Owed*(1 + Rate) - Payment, Later = Months - 1},
+    mortgage(Next, Later, Rate, Left, Payment).
 ";
 
 /// A query for each of them, whose result is `X`.
-pub const LINEAR_QUERIES: [&str; 3] = ["schedule(200, X)", "circuit(200, X)", "loan(360, X)"];
+pub const LINEAR_QUERIES: [&str; 3] = [
+    "schedule(200, X)",
+    "circuit(200, X)",
+    "mortgage(100000, 360, 0.005, 0, X)",
+];
 
 /// A linear recurrence with this many steps, run backwards.
 pub fn loan_query(months: usize) -> String {

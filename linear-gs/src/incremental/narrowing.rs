@@ -11,7 +11,7 @@ use super::Solver;
 /// A change below this share of a domain's width is small.
 const SMALL: f64 = 0.05;
 /// How many rows one call wakes for small changes. Dropping the rest cuts off creeping.
-const PATIENCE: usize = 256;
+const PATIENCE: usize = 48;
 /// How many it wakes for large changes, per equation, beyond a fixed allowance.
 const ROUNDS: usize = 256;
 const ALLOWANCE: usize = 1 << 14;

@@ -174,9 +174,13 @@ impl<'a> Decomposer<'a> {
         inner.require(constraint);
         let (count, contractors) = inner.finish();
         self.network.variable_count = count;
+        // On an unbounded domain every step can count as progress, so the work is limited too.
+        let work = 256 * (contractors.len() as u64 + 1);
         Fixpoint::new(
             contractors,
-            Stopping::fixpoint().relative_progress(PROGRESS),
+            Stopping::fixpoint()
+                .relative_progress(PROGRESS)
+                .work_budget(work),
         )
     }
 }

@@ -39,7 +39,9 @@ impl Store {
         let _mode = DefaultMode::enter();
         let seen = self.changes().len();
         self.linear.sharpen();
-        self.touched.extend(0..self.facts.len());
+        // Nothing improves on a value that the linear solver has, and it says when that changes.
+        let is_open = |&x: &usize| !self.linear.value(x).is_some_and(is_narrow);
+        self.touched.extend((0..self.facts.len()).filter(is_open));
         let result = self
             .narrowing
             .propagate(Wake::All)

@@ -58,7 +58,9 @@ impl Store {
     /// Replaces the constraint posted at `index` by its last case, if it is a disjunction with one.
     pub(super) fn resolve(&mut self, index: usize) -> Result<(), Inconsistent> {
         let posted = &self.posted[index];
-        let (Role::Disjunction, Constraint::Any(cases)) = (posted.role, &posted.constraint) else {
+        let (Role::Disjunction, Some(Constraint::Any(cases))) =
+            (posted.role, posted.constraint.get())
+        else {
             return Ok(());
         };
         let mut open = cases.iter().filter(|case| !self.refutes(case));

@@ -137,7 +137,7 @@ impl Store {
         let posted = self.posted.iter().enumerate();
         let open = posted.filter(|(_, x)| matches!(x.role, Role::Open | Role::Disjunction));
         open.map(|(index, posted)| {
-            let (constraint, mut variables) = (&posted.constraint, Vec::new());
+            let (constraint, mut variables) = (posted.constraint(), Vec::new());
             constraint.for_each(&mut |expr, _| variables.extend(expr.variables()));
             Open {
                 index,

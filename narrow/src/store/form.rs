@@ -88,6 +88,16 @@ impl Form {
         }
     }
 
+    pub fn to_expr(&self) -> Expr {
+        let term = |(x, a): &(usize, Scalar)| match a {
+            a if *a == Scalar::ONE => Expr::variable(*x),
+            a => a.to_expr() * Expr::variable(*x),
+        };
+        let constant =
+            (!self.constant.is_zero() || self.terms.is_empty()).then(|| self.constant.to_expr());
+        self.terms.iter().map(term).chain(constant).sum()
+    }
+
     pub fn range(&self, domains: &[Interval]) -> Interval {
         let terms = self.terms.iter().map(|(x, a)| a.enclosure() * domains[*x]);
         terms.fold(self.constant.enclosure(), |sum, term| sum + term)

@@ -60,7 +60,14 @@ impl Store {
     }
 
     /// Moves fixed variables into the constant. If that would round it they stay, to cancel exactly.
-    fn fold_fixed(&self, form: Form) -> Form {
+    pub(super) fn fold_fixed(&self, form: Form) -> Form {
+        if form
+            .terms
+            .iter()
+            .all(|term| self.constant(term.0).is_none())
+        {
+            return form;
+        }
         let (mut terms, mut constant) = (Vec::with_capacity(form.terms.len()), form.constant);
         for (variable, coefficient) in form.terms {
             let folded = self

@@ -18,8 +18,8 @@ mod scalar;
 mod variable;
 mod verdict;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use surebox_interval_core::{DefaultMode, Interval};
@@ -32,10 +32,10 @@ pub use rational::Rational;
 pub use variable::Bounds;
 
 use crate::primitive::Primitive;
-use crate::{Constraint, Expr};
+use crate::{Constraint, Expr, Relation};
 use disjunction::Disjunction;
 use exact::Exact;
-use form::Key;
+use form::{Form, Key};
 use scalar::Scalar;
 use variable::Facts;
 
@@ -46,8 +46,22 @@ const BITS_PER_WORK: f64 = 1e-3;
 /// A constraint as it was posted.
 #[derive(Clone, Debug)]
 struct Posted {
-    constraint: Constraint,
+    /// One that was posted as a linear form is written out only if a search or a proof needs it.
+    constraint: OnceLock<Constraint>,
+    linear: Option<(Form, Relation)>,
     role: Role,
+}
+
+impl Posted {
+    fn constraint(&self) -> &Constraint {
+        self.constraint.get_or_init(|| {
+            let (form, relation) = self
+                .linear
+                .as_ref()
+                .expect("it was posted in one way or the other");
+            Constraint::Holds(form.to_expr(), *relation)
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -248,7 +262,7 @@ impl Store {
         let holds_it = |posted: &&Posted| {
             let mut is_found = false;
             posted
-                .constraint
+                .constraint()
                 .for_each(&mut |expr, _| is_found |= expr.variables().contains(&variable));
             is_found
         };

@@ -1,6 +1,8 @@
 //! Posting: a comparison becomes an equation of the linear solver, or a fact about one variable.
 
+use std::sync::OnceLock;
 use surebox_interval_core::DefaultMode;
+
 use surebox_linear_gs::Addition;
 use surebox_propagate::Inconsistent;
 
@@ -8,7 +10,7 @@ use super::exact::Item;
 use super::form::Form;
 use super::scalar::Scalar;
 use super::variable::{ABOVE, BELOW, Limit};
-use super::{Change, Posted, Role, Store};
+use super::{Change, Posted, Rational, Role, Store};
 use crate::primitive::Comparison;
 use crate::{Constraint, Expr, Op, Relation, Unary};
 
@@ -32,6 +34,31 @@ impl Store {
         self.guarded(|store| store.add(constraint))
     }
 
+    /// As [`post`](Self::post), for `Σ coefficient · variable + constant` in a relation to 0. It is
+    /// quicker than building that as an expression.
+    pub fn post_linear(
+        &mut self,
+        terms: impl IntoIterator<Item = (usize, Rational)>,
+        constant: Rational,
+        relation: Relation,
+    ) -> Result<(), Inconsistent> {
+        let terms = terms.into_iter().map(|(x, a)| (x, a.into()));
+        let form = Form::new(terms.collect(), constant.into());
+        self.guarded(|store| {
+            let is_implied = store.add_form(store.fold_fixed(form.clone()), relation)?;
+            store.posted.push(Posted {
+                constraint: OnceLock::new(),
+                linear: Some((form, relation)),
+                role: if is_implied {
+                    Role::Implied
+                } else {
+                    Role::Open
+                },
+            });
+            Ok(())
+        })
+    }
+
     pub(super) fn add(&mut self, constraint: &Constraint) -> Result<Class, Inconsistent> {
         let (class, role) = match constraint {
             Constraint::Holds(expr, relation) => self.add_comparison(expr, *relation)?,
@@ -51,7 +78,8 @@ impl Store {
             }
         };
         self.posted.push(Posted {
-            constraint: constraint.clone(),
+            constraint: constraint.clone().into(),
+            linear: None,
             role,
         });
         self.resolve(self.posted.len() - 1).map(|()| class)
@@ -64,24 +92,13 @@ impl Store {
     ) -> Result<(Class, Role), Inconsistent> {
         let (differing, primitives) = (as_disequality(expr, relation), self.nonlinear.len());
         let (form, class) = self.linearise(differing.unwrap_or(expr))?;
-        let is_implied = match relation {
-            Relation::Equal => {
-                let is_implied = self.add_zero(&form)? == Addition::Redundant;
-                if class != Class::Linear {
-                    self.bound_roots(expr)?;
-                }
-                is_implied
-            }
-            Relation::Integer => {
-                let variable = self.variable_for(form)?;
-                self.make_integer(variable)?;
-                false
-            }
-            Relation::Below if differing.is_some() => self.add_disequality(form)?,
-            Relation::AtMost | Relation::Below => {
-                self.add_inequality(form, relation == Relation::Below)?
-            }
+        let is_implied = match differing {
+            Some(_) => self.add_disequality(form)?,
+            None => self.add_form(form, relation)?,
         };
+        if relation == Relation::Equal && class != Class::Linear {
+            self.bound_roots(expr)?;
+        }
         // A nonlinear term must be defined, even if it cancels.
         let is_implied = is_implied && self.nonlinear.len() == primitives;
         Ok((
@@ -92,6 +109,20 @@ impl Store {
                 Role::Open
             },
         ))
+    }
+
+    /// Adds a form in a relation to 0, and tells whether that was known.
+    fn add_form(&mut self, form: Form, relation: Relation) -> Result<bool, Inconsistent> {
+        match relation {
+            Relation::Equal => Ok(self.add_zero(&form)? == Addition::Redundant),
+            Relation::Integer => {
+                let variable = self.variable_for(form)?;
+                self.make_integer(variable).map(|()| false)
+            }
+            Relation::AtMost | Relation::Below => {
+                self.add_inequality(form, relation == Relation::Below)
+            }
+        }
     }
 
     /// Adds `form != 0`, and tells whether that was known.

@@ -60,7 +60,8 @@ impl Store {
             .iter()
             .rev()
             .filter(|posted| posted.role != Role::Implied);
-        posted.all(|posted| verdict(&posted.constraint, &|x| Scalar::Exact(point(x))) == Some(true))
+        posted
+            .all(|posted| verdict(posted.constraint(), &|x| Scalar::Exact(point(x))) == Some(true))
     }
 
     /// Whether every constraint posted since `mark` was seen to follow from those before it.
@@ -139,6 +140,6 @@ impl Store {
                 .iter()
                 .all(|entry| entry.state == State::Moved)
             && (0..self.facts.len()).all(meets_facts)
-            && disjunctions.all(|posted| verdict(&posted.constraint, &value) == Some(true))
+            && disjunctions.all(|posted| verdict(posted.constraint(), &value) == Some(true))
     }
 }

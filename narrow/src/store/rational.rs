@@ -73,6 +73,9 @@ impl Rational {
 
     /// `None` unless the double is finite.
     pub(super) fn from_double(value: f64) -> Option<Self> {
+        if value.abs() < 9e15 && value == value as i64 as f64 {
+            return Some((value as i64).into());
+        }
         match Fraction::from_double(value) {
             Some(fraction) => Some(Self::from_fraction(fraction)),
             None => RBig::try_from(value).ok().map(Self::from_big),

@@ -6,6 +6,7 @@ mod evaluate;
 mod extras;
 mod flow;
 mod leaves;
+mod linear;
 mod logic;
 mod measure;
 mod number;

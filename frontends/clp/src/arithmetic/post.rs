@@ -23,6 +23,9 @@ impl Evaluator<'_> {
 
     /// Posts a comparison. A free variable that equals a number is just bound to it.
     fn relate(mut self, comparison: Comparison, left: Cell, right: Cell) -> Outcome {
+        if let Some(is_consistent) = self.machine.relate_linear(comparison, left, right) {
+            return Ok(is_consistent);
+        }
         let [left, right] = [left, right].map(|side| self.machine.heap.deref(side));
         if let [a, b] = [left, right].map(|side| self.machine.infinity(side))
             && a.or(b).is_some()

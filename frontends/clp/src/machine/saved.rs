@@ -40,11 +40,19 @@ fn template(heap: &Heap, term: Cell, most: usize) -> Option<(Template, Vec<Cell>
 impl Saved {
     /// A term that is not cyclic and has no interval variable.
     pub fn plain(heap: &Heap, term: Cell) -> Option<Self> {
-        let (template, variables) = template(heap, term, usize::MAX)?;
-        let variables = variables.iter().map(|_| Variable::Free).collect();
+        // The heap is that of one sentence, so a table is quicker than hashing.
+        let (mut slots, mut variables) = (vec![usize::MAX; heap.cells.len()], Vec::new());
+        let template = Template::new(heap, &[term], usize::MAX, |variable| {
+            let slot = &mut slots[variable.index()];
+            if *slot == usize::MAX {
+                *slot = variables.len();
+                variables.push(Variable::Free);
+            }
+            Cell::new(Tag::Ref, *slot)
+        })?;
         Some(Self {
             template,
-            variables,
+            variables: variables.into(),
         })
     }
 

@@ -149,7 +149,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn scan(&mut self, first: char) -> Result<Kind<'a>, String> {
-        if self.rest().starts_with("1.0Inf") {
+        if first == '1' && self.rest().starts_with("1.0Inf") {
             self.at += "1.0Inf".len();
             return Ok(Kind::Quoted("inf".into()));
         } else if first.is_ascii_digit() {
@@ -199,7 +199,14 @@ impl<'a> Lexer<'a> {
 
     fn number(&mut self) -> Result<Number, String> {
         let too_long = || format!("this number is beyond the limit of {DIGITS} digits");
-        if self.rest().starts_with("0'") {
+        let length = self.rest().bytes().take_while(u8::is_ascii_digit).count();
+        if let Some((digits, after)) = self.rest().split_at_checked(length)
+            && !after.starts_with(|c: char| c.is_alphabetic() || matches!(c, '.' | '_' | '\''))
+            && let Ok(value) = digits.parse()
+        {
+            self.at += length;
+            return Ok(Number::Int(value));
+        } else if self.rest().starts_with("0'") {
             self.at += 2;
             let code = match self.bump() {
                 Some('\\') => self.escape()?,

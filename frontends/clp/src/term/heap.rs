@@ -148,6 +148,21 @@ impl Heap {
         Cell::new(Tag::Real, self.compound(name, &words).index())
     }
 
+    /// The numerator and the denominator of a `Real`, if it is exact and they are below 2^63.
+    pub fn short_fraction(&self, term: Cell) -> Option<(i64, i64)> {
+        let (_, words) = self
+            .block(term)
+            .split_first()
+            .filter(|x| x.0.name() == FRACTION)?;
+        let (top, bottom) = words[2..].split_at(words[1].index());
+        let value = |words: &[Cell]| match *words {
+            [low] => Some(low.index() as i64),
+            [low, high] => i64::try_from((high.index() as u64) << 32 | low.index() as u64).ok(),
+            _ => None,
+        };
+        Some((value(top)? * [1, -1][words[0].index()], value(bottom)?))
+    }
+
     pub fn number(&self, term: Cell) -> Option<Number> {
         if term.tag() != Tag::Real {
             return term.as_int().map(Number::Int);

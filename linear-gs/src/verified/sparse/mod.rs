@@ -52,9 +52,9 @@ impl Inverse for Factors {
         let diagonal = || (0..system.unknowns).map(|i| (i, i));
         let is_permuted = self.pivots().any(|(i, j)| i != j);
         let methods: [&dyn Fn() -> Option<Vec<f64>>; 5] = [
+            &|| triangular::bound_error(system, self, residual),
             &|| by_comparison(system, diagonal(), residual),
             &|| is_permuted.then(|| by_comparison(system, self.pivots(), residual))?,
-            &|| triangular::bound_error(system, self, residual),
             &|| singular_value::bound_error(system, self, residual),
             &|| by_inverse_rows(system, self, residual),
         ];

@@ -5,7 +5,6 @@
 //! inverses of the comparison matrices of `U` and `L`. If `M(|r| + |E| y) < y` for a positive `y`,
 //! the spectral radius of `M|E|` is below 1. So `A` is regular, and `|e| <= M(|r| + |E| y)`.
 
-use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
 use surebox_interval_core::ball::TINY;
 
@@ -15,9 +14,13 @@ use crate::point::{Factors, largest};
 /// Tuning: factors that need more products than this for each of their entries are left to others.
 const PRODUCTS_PER_ENTRY: usize = 4;
 
-/// An upper bound on `sum + |a| x`, for a finite `sum` and `x`.
+/// An upper bound on `sum + |a| x`, unless that overflows. `sum` and `x` are at least 0.
+///
+/// The two roundings lose at most a factor of (1 - ε/2)² and an underflow. The factor below makes up
+/// for those and for its own rounding, and the term for the underflow.
 fn add_product(sum: f64, a: f64, x: f64) -> Option<f64> {
-    Some((Interval::point(a.abs()) * x + sum).hi()).filter(|result| result.is_finite())
+    Some((sum + a.abs() * x) * (1.0 + 4.0 * f64::EPSILON) + f64::MIN_POSITIVE)
+        .filter(|result| result.is_finite())
 }
 
 /// An upper bound on `M v`.
@@ -47,15 +50,25 @@ pub(super) fn bound_error(
     if steps.len() < system.unknowns || products > PRODUCTS_PER_ENTRY * factors.entry_count() {
         return None;
     }
-    let mut defect: FxHashMap<_, _> = system.entries().map(|(i, j, a)| ((i, j), a)).collect();
+    let mut defect = Vec::with_capacity(system.entry_count() + factors.entry_count() + products);
+    defect.extend(system.entries().map(|(i, j, a)| ((i, j), a)));
     for step in steps {
-        for &(i, l) in step.lower.iter().chain(&[(step.row, 1.0)]) {
-            for &(j, u) in step.upper.iter().chain(&[(step.column, step.pivot)]) {
-                (l.is_finite() && u.is_finite()).then_some(())?;
-                *defect.entry((i, j)).or_insert(Interval::ZERO) -= Interval::point(l) * u;
+        for &(j, u) in step.upper.iter().chain(&[(step.column, step.pivot)]) {
+            let u = Interval::point(Some(-u).filter(|u| u.is_finite())?);
+            defect.push(((step.row, j), u));
+            for &(i, l) in &step.lower {
+                defect.push(((i, j), u * Some(l).filter(|l| l.is_finite())?));
             }
         }
     }
+    defect.sort_by_key(|entry| entry.0);
+    defect.dedup_by(|later, kept| {
+        if later.0 == kept.0 {
+            kept.1 += later.1;
+        }
+        later.0 == kept.0
+    });
+    defect.retain(|entry| entry.1 != Interval::ZERO);
     // The floor makes `y` positive.
     let floor = f64::EPSILON * largest(residual.iter().copied()) + TINY.sqrt();
     let target = residual
@@ -65,7 +78,7 @@ pub(super) fn bound_error(
     let mut y = vec![0.0; target.len()];
     for _ in 0..5 {
         let mut sum = target.clone();
-        for (&(i, j), entry) in &defect {
+        for &((i, j), entry) in &defect {
             sum[i] = add_product(sum[i], Some(entry.mag()).filter(|x| x.is_finite())?, y[j])?;
         }
         let image = apply_inverses(factors, sum)?;

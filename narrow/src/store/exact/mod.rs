@@ -44,20 +44,21 @@ impl Budget {
     };
     /// For making an answer more readable.
     pub const MODEST: Self = Self {
-        work: 2_000_000,
+        work: 3_000_000,
         bits: 4096,
     };
     pub const FULL: Self = Self {
-        work: 400_000_000,
+        work: 1_000_000_000,
         bits: 4096,
     };
 
     pub fn spend(&mut self, result: &Rational) {
         let bits = result.bits();
         self.work -= match bits {
-            ..64 => 1,
+            ..16 => 1,
+            16..64 => 8,
             _ if bits > self.bits => self.work.max(0) + 1,
-            _ => 24 + bits as i64 / 8,
+            _ => 64 + bits as i64 / 8,
         };
     }
 
