@@ -58,11 +58,13 @@ mortgage(Owed, Months, Rate, Left, Payment) :-
     mortgage(Next, Later, Rate, Left, Payment).
 ";
 
-/// A query for each of them, whose result is `X`.
-pub const LINEAR_QUERIES: [&str; 3] = [
+/// Queries for them, whose result is `X`.
+pub const LINEAR_QUERIES: [&str; 5] = [
     "schedule(200, X)",
     "circuit(200, X)",
+    "circuit(1000, X)",
     "mortgage(100000, 360, 0.005, 0, X)",
+    "mortgage(100000, 3600, 0.001, 0, X)",
 ];
 
 /// A linear recurrence with this many steps, run backwards.

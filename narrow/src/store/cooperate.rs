@@ -92,6 +92,12 @@ impl Store {
                 }
             }
             seen = self.changes().len();
+            // A review can start a run of narrowing, so repeats would multiply from turn to turn.
+            // The order stays, so that an operand is fixed before what is computed from it.
+            if changed.len() > self.facts.len() {
+                let mut is_listed = vec![false; self.facts.len()];
+                changed.retain(|&x| !std::mem::replace(&mut is_listed[x], true));
+            }
             changed
                 .into_iter()
                 .try_for_each(|variable| self.review(variable))?;

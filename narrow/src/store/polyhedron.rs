@@ -4,11 +4,13 @@ use std::cmp::Ordering;
 
 use surebox_propagate::Inconsistent;
 
+use super::cooperate::is_narrow;
 use super::exact::{Budget, Comparison, Line, Problem, Stop, Tableau, Terms, project};
+use super::form::Form;
 use super::scalar::Scalar;
 use super::variable::{ABOVE, BELOW, Limit};
-use super::{Rational, State, Store};
-use crate::{Expr, Sense};
+use super::{Nonlinear, Rational, State, Store};
+use crate::{Binary, Expr, Op, Sense, Unary};
 
 /// The exact infimum or supremum of a linear objective.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -91,9 +93,40 @@ impl LinearRelation {
 }
 
 impl Store {
-    /// Finishes the exact linear work that was put off for its cost, as on a dense system.
+    /// Finishes the exact linear work that was put off for its cost, as on a dense system. It also
+    /// tries whether the linear bounds on `abs`, `min` and `max` refute the constraints.
     pub fn decide(&mut self) -> Result<(), Inconsistent> {
-        self.guarded(Self::catch_up)
+        self.guarded(Self::catch_up)?;
+        let sides = self.sides_of_kinks();
+        // They are taken back, since a proof would have to meet them where they are tight.
+        let mark = self.mark();
+        let result = sides
+            .into_iter()
+            .try_for_each(|form| self.add_inequality(form, false).map(drop));
+        self.touched.clear();
+        self.undo(mark);
+        self.guarded(|_| result)
+    }
+
+    /// Forms that are at most 0, because a function lies on one side of each of its two pieces.
+    fn sides_of_kinks(&self) -> Vec<Form> {
+        let open = self
+            .nonlinear
+            .iter()
+            .filter(|entry| entry.state != State::Moved);
+        let sides = open.filter_map(|Nonlinear { primitive, .. }| {
+            let (pieces, sign) = match (primitive.op(), primitive.operands()) {
+                (Op::Unary(Unary::Abs), &[x]) => ([(x, 1), (x, -1)], -1),
+                (Op::Binary(Binary::Max), &[x, y]) => ([(x, 1), (y, 1)], -1),
+                (Op::Binary(Binary::Min), &[x, y]) => ([(x, -1), (y, -1)], 1),
+                _ => return None,
+            };
+            let result = (primitive.result(), Scalar::integer(sign));
+            Some(pieces.map(|(x, a)| {
+                Form::new(vec![(x, Scalar::integer(a)), result.clone()], Scalar::ZERO)
+            }))
+        });
+        sides.flatten().collect()
     }
 
     /// Runs a question on the tableau, and leaves that as it was.
@@ -129,7 +162,7 @@ impl Store {
         objective: &Expr,
         sense: Sense,
     ) -> Result<Option<Optimum>, Inconsistent> {
-        self.decide()?;
+        self.guarded(Self::catch_up)?;
         let sign = Rational::from(if sense == Sense::Minimize { 1 } else { -1 });
         let (form, _) = self.guarded(|store| store.linearise(objective))?;
         let Some((terms, constant)) = form.times(&sign.clone().into()).key() else {
@@ -207,7 +240,7 @@ impl Store {
             {
                 let column = store.exact.tableau.columns.get(x);
                 let is_joined = column.is_some_and(|x| x.row.is_some() || !x.users.is_empty());
-                if !is_joined || store.exact(x).is_some() || budget.is_spent() {
+                if !is_joined || is_narrow(store.domain(x)) || budget.is_spent() {
                     continue;
                 }
                 let least = store.ask(&mut budget, |tableau| tableau.minimise(&[(x, sign.into())]));

@@ -142,7 +142,11 @@ impl Store {
     }
 
     /// Adds `form <= 0` or `form < 0`, and tells whether that was known.
-    fn add_inequality(&mut self, form: Form, is_strict: bool) -> Result<bool, Inconsistent> {
+    pub(super) fn add_inequality(
+        &mut self,
+        form: Form,
+        is_strict: bool,
+    ) -> Result<bool, Inconsistent> {
         let limit = |limit| Limit { limit, is_strict };
         if form.terms.is_empty()
             && let Some(holds) = limit(Scalar::ZERO).admits(&form.constant)

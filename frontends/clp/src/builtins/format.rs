@@ -41,11 +41,7 @@ impl Page {
 pub fn format(machine: &mut Machine, stream: usize, skipped: usize) -> Outcome {
     let [pattern, given] = [skipped, skipped + 1].map(|index| machine.argument(index));
     let text = machine.any_text(pattern)?;
-    let column = if stream == machine.streams.current_output {
-        machine.streams.column
-    } else {
-        0
-    };
+    let column = machine.streams.columns.get(&stream).copied().unwrap_or(0);
     let mut arguments = match machine.heap.items(given) {
         (items, tail) if tail == Cell::atom(NIL) => items.into_iter(),
         _ => vec![given].into_iter(),

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::PoisonError;
 
+use rustc_hash::FxHashMap;
 use surebox_formats::decode;
 
 use crate::limits::{FILE_BYTES, TEXT_BYTES};
@@ -32,8 +33,8 @@ pub struct Streams {
     open: Vec<(usize, Stream)>,
     opened: usize,
     pub current_output: usize,
-    /// The characters written to the current output since its last line break.
-    pub column: usize,
+    /// For each output, the characters written since its last line break.
+    pub columns: FxHashMap<usize, usize>,
 }
 
 impl Default for Streams {
@@ -43,7 +44,7 @@ impl Default for Streams {
             open: vec![(INPUT, input), (OUTPUT, Stream::Output)],
             opened: OUTPUT,
             current_output: OUTPUT,
-            column: 0,
+            columns: FxHashMap::default(),
         }
     }
 }
@@ -130,11 +131,10 @@ impl Machine {
     }
 
     pub(super) fn print_to(&mut self, number: usize, text: &str) -> Outcome {
-        if number == self.streams.current_output {
-            match text.rsplit_once('\n') {
-                Some((_, line)) => self.streams.column = line.chars().count(),
-                None => self.streams.column += text.chars().count(),
-            }
+        let column = self.streams.columns.entry(number).or_default();
+        match text.rsplit_once('\n') {
+            Some((_, line)) => *column = line.chars().count(),
+            None => *column += text.chars().count(),
         }
         match (self.streams.get(number), &self.settings.output) {
             (Some(Stream::File(file)), _) => {
@@ -259,6 +259,9 @@ pub fn close(machine: &mut Machine) -> Outcome {
     let streams = &mut machine.streams;
     if streams.current_output == number {
         streams.current_output = OUTPUT;
+    }
+    if number > OUTPUT {
+        streams.columns.remove(&number);
     }
     let closed = streams
         .open

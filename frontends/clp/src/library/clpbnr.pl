@@ -131,7 +131,21 @@ partial_derivative(Term, X, Slope) :-
 '$binary_slope'(**, U, V, DU, DV, Slope) :-
     '$minus'(V, 1, Less), ( Less == 1 -> Power = U ; Less == 0 -> Power = 1 ; Power = U**Less ),
     '$times'(V, DU, Factor), '$times'(Factor, Power, A), '$times'(U**V*log(U), DV, B), '$plus'(A, B, Slope).
-'$plus'(A, B, Sum) :- ( rational(A), rational(B) -> Sum is A + B ; '$is'(0, A) -> Sum = B ; '$is'(0, B) -> Sum = A ; Sum = A + B ).
+'$plus'(A, B, Sum) :-
+    (   rational(A), rational(B) -> Sum is A + B
+    ;   '$is'(0, A) -> Sum = B
+    ;   '$is'(0, B) -> Sum = A
+    ;   '$monomial'(A, First, Factors), '$monomial'(B, Second, Others), First + Second =:= 0, Factors == Others -> Sum = 0
+    ;   Sum = A + B
+    ).
+% A product as a number and its other factors, in order.
+'$monomial'(Term, Number, Sorted) :- '$factors'(Term, Number, Factors, []), msort(Factors, Sorted).
+'$factors'(Term, Number, Factors, Rest) :-
+    (   rational(Term) -> Number = Term, Factors = Rest
+    ;   nonvar(Term), Term = -A -> '$factors'(A, Own, Factors, Rest), Number is -Own
+    ;   nonvar(Term), Term = A*B -> '$factors'(A, First, Factors, More), '$factors'(B, Second, More, Rest), Number is First*Second
+    ;   Number = 1, Factors = [Term|Rest]
+    ).
 '$minus'(A, B, Rest) :- ( rational(A), rational(B) -> Rest is A - B ; '$is'(0, B) -> Rest = A ; '$is'(0, A) -> Rest = -B ; Rest = A - B ).
 '$times'(A, B, Product) :-
     (   rational(A), rational(B) -> Product is A*B

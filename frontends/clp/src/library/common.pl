@@ -54,7 +54,10 @@ atom_concat(First, Second, Whole) :-
 % Lists.
 length(List, Length) :-
     '$skip_list'(List, Known, Tail),
-    ( var(Length) -> true ; '$must_be_integer'(Length, length(List, Length)) ),
+    (   var(Length) -> true
+    ;   '$must_be_integer'(Length, length(List, Length)), Length >= 0 -> true
+    ;   throw(error(domain_error(not_less_than_zero, Length), length(List, Length)))
+    ),
     (   Tail == [] -> Length = Known
     ;   nonvar(Tail) -> throw(error(type_error(list, List), length(List, Length)))
     ;   var(Length) -> '$grow'(Tail, Known, Length)

@@ -18,6 +18,8 @@ bagof(Template, Quantified, Bag) :-
 
 setof(Template, Goal, Set) :- bagof(Template, Goal, Bag), sort(Bag, Set).
 
+aggregate_all(Kind, Goal, Count) :- Kind == count, !,
+    '$count'(Counter, 0, _), ( call(Goal), '$effect', '$count'(Counter, 1, _), fail ; '$count'(Counter, 0, Count) ).
 aggregate_all(Kind, Goal, Result) :-
     '$aggregated'(Kind, Item),
     findall(Item, Goal, Items),

@@ -75,6 +75,7 @@ set_prolog_flag(Flag, Value) :-
 call_cleanup(Goal, Cleanup) :-
     ( catch(Goal, Ball, ( system:ignore(Cleanup), throw(Ball) )) -> ignore(Cleanup) ; ignore(Cleanup), fail ).
 setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+halt(_) :- halt.
 time(Goal) :- call(Goal).
 statistics(Key, Value) :-
     '$milliseconds'(Count),

@@ -84,6 +84,7 @@ fn grammars_and_text() {
         atomic_list_concat(L, ',', 'a,b'), atom_number('0.25', N), \+ atom_number(a, _) ==> L = [a, b], N = 0.25
         term_to_atom(T, 'f(X, Y, X)'), term_to_atom(1 + 'A', A) ==> T = f(_1, _2, _1), A = '1+\'A\''
         format(atom(A), "~2d ~D ~2e ~s", [314, 1234567, 1500, `ok`]) ==> A = '3.14 1,234,567 1.50e+03 ok'
+        write(a), format(atom(A), "~w~t~3|b", [x]), format("~t~2|c") ==> a cA = 'x  b'
         op(700, xfx, likes), term_to_atom(T, 'a likes b') ==> T = a likes b
         sort(0, @>=, [1, 3, 1], A), list_to_set([b, a, b], B), flatten([a, [b, []]], C) ==> A = [3, 1, 1], B = [b, a], C = [a, b]
         predsort([_O, _A, _B]>>compare(_O, _B, _A), [1, 3, 2, 3], L), ord_subtract([1, 2, 3], [2], S) ==> L = [3, 2, 1], S = [1, 3]

@@ -17,6 +17,7 @@ fn linear_constraints_are_decided() {
         ( X < Y, Y < X, write(reached) ; true ) ==> true
         X + _Y =< 3, X - _Y =< 1, _Y + 2*X > -4, _Y < 2*X + 1 ==> X in (-1.25, 2]
         X >= 0, X + _Y =:= 1, _Y >= 2*Z, Z > 0 ==> X in [0, 1), Z in (0, 0.5], X+2*Z =< 1
+        X > abs(X) ; max(X, Y) < min(Y, Z) ==> false
         [_X, _Y]::integer(0, 99), 7*_X + 11*_Y =:= 60 ==> true
     ",
     );

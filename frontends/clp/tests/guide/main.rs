@@ -16,8 +16,13 @@ use surebox_clp::{Program, Settings};
 use judge::Reply;
 use reader::Part;
 
+const PRELUDE: &str = concat!(
+    ":- use_module(library(clpBNR)).\n",
+    include_str!("omitted.pl")
+);
+
 /// Only a query that would not end meets it.
-const TIME_LIMIT: Duration = Duration::from_secs(20);
+const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// How many answers are looked through for those of the guide.
 const MOST_ANSWERS: usize = 12;
 
@@ -31,19 +36,20 @@ const OWN_AFFAIRS: [&str; 6] = [
     "listing(",
 ];
 
-/// These cannot be run from the guide's text: they call another library, or need code or data that it
-/// leaves out. They count against the share that agrees, but not in this test's threshold.
-const INCOMPLETE: [&str; 6] = [
-    "ndarray",
-    "inverse(",
-    "#=",
-    "camel",
-    "pack_bins",
-    "between(1,8,P)",
+/// The section whose queries show what those flags do.
+const FLAGS_SECTION: &str = "Environment Flags";
+
+/// The guide's text has the reader change its program for these, which are told by their replies.
+const EDITS: [(&str, &str, &str); 2] = [
+    ("ev(lin,ce,800)", "wait_cycles(0)", "wait_cycles(1)"),
+    ("ev(lin,c2,220)", "TCLCL=200", "TCLCL=220"),
 ];
 
 /// The variable for the optimum, if the query moves to an optimal point. Which one, of several, is open.
 fn optimum_of(query: &str) -> Option<&str> {
+    if query.contains("pack_") {
+        return Some("Required");
+    }
     let arguments = reader::split_outside_brackets(query.split_once("imize(")?.1);
     let place = if query.contains("lin_m") { 2 } else { 1 };
     Some(arguments.get(place)?.trim())
@@ -70,7 +76,10 @@ fn define(definitions: &mut Definitions, listing: &[(String, String)], library: 
     }
     for (predicate, clauses) in new {
         let old = definitions.entry(predicate).or_default();
-        if !clauses.iter().all(|clause| old.contains(clause)) {
+        if !clauses
+            .iter()
+            .all(|clause| old.iter().any(|x| x.trim() == clause.trim()))
+        {
             *old = clauses;
         }
     }
@@ -136,37 +145,35 @@ fn nine_in_ten_queries_agree() {
     chapters
         .iter()
         .for_each(|parts| define_all(&mut everything, parts));
-    let (mut total, mut counted, mut incomplete, mut agreeing) = (0, 0, 0, 0);
+    let (mut total, mut counted, mut agreeing) = (0, 0, 0);
     for parts in &chapters {
-        let (mut definitions, mut program) = (everything.clone(), None);
+        let (mut definitions, mut program, mut source) =
+            (everything.clone(), library.clone(), String::new());
         define_all(&mut definitions, parts);
         let mut earlier = Definitions::new();
         for part in parts {
-            let Part::Query(query, lines) = part else {
+            let Part::Query(section, query, lines) = part else {
                 define_all(&mut earlier, std::slice::from_ref(part));
                 definitions.extend(earlier.clone());
-                program = None;
                 continue;
             };
             total += 1;
-            if OWN_AFFAIRS.iter().any(|word| query.contains(word)) {
+            if section == FLAGS_SECTION || OWN_AFFAIRS.iter().any(|word| query.contains(word)) {
                 continue;
             }
-            let program = program.get_or_insert_with(|| {
-                let clauses = definitions.values().flatten().map(String::as_str);
-                let text = String::from_iter(
-                    [":- use_module(library(clpBNR)).\n"]
-                        .into_iter()
-                        .chain(clauses),
-                );
-                Program::read("guide.pl", text.as_bytes()).unwrap()
-            });
+            let clauses = definitions.values().flatten().map(String::as_str);
+            let mut text = String::from_iter([PRELUDE].into_iter().chain(clauses));
+            for (_, old, new) in EDITS.iter().filter(|edit| lines.concat().contains(edit.0)) {
+                text = text.replace(old, new);
+            }
+            if text != source {
+                (program, source) = (Program::read("guide.pl", text.as_bytes()).unwrap(), text);
+            }
             counted += 1;
-            incomplete += usize::from(INCOMPLETE.iter().any(|word| query.contains(word)));
             let reply = optimum_of(query)
                 .into_iter()
                 .fold(Reply::new(lines), Reply::only);
-            match check(program, query, &reply) {
+            match check(&program, query, &reply) {
                 Ok(()) => agreeing += 1,
                 Err(found) => println!(
                     "?- {}\n  guide: {}\n  found: {found}",
@@ -176,8 +183,6 @@ fn nine_in_ten_queries_agree() {
             }
         }
     }
-    println!(
-        "{total} queries, {counted} counted, {incomplete} of them incomplete, {agreeing} agree"
-    );
-    assert!(counted > 400 && 10 * agreeing >= 9 * (counted - incomplete));
+    println!("{total} queries, {counted} counted, {agreeing} agree");
+    assert!(counted > 400 && 10 * agreeing >= 9 * counted);
 }

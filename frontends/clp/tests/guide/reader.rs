@@ -5,8 +5,8 @@ use surebox_clp::is_complete;
 pub enum Part {
     /// The clauses of one listing, each with its predicate.
     Listing(Vec<(String, String)>),
-    /// A query, and the lines that follow it.
-    Query(String, Vec<String>),
+    /// The heading of its section, a query, and the lines that follow it.
+    Query(String, String, Vec<String>),
 }
 
 /// Splits at the commas that are outside all brackets, and stops where a bracket closes.
@@ -50,7 +50,7 @@ fn listing(lines: &[&str]) -> Part {
     Part::Listing(clauses)
 }
 
-fn session(lines: &[&str], parts: &mut Vec<Part>) {
+fn session(section: &str, lines: &[&str], parts: &mut Vec<Part>) {
     let mut lines = lines.iter().map(|line| line.trim()).peekable();
     let prompt = |line: &str| {
         Some(
@@ -70,6 +70,7 @@ fn session(lines: &[&str], parts: &mut Vec<Part>) {
         let reply = std::iter::from_fn(|| lines.next_if(|line| prompt(line).is_none()));
         let reply = reply.filter(|line| !line.is_empty() && !line.starts_with('%'));
         parts.push(Part::Query(
+            section.into(),
             query.trim().into(),
             reply.map(String::from).collect(),
         ));
@@ -79,11 +80,13 @@ fn session(lines: &[&str], parts: &mut Vec<Part>) {
 pub fn parts(chapter: &str) -> Vec<Part> {
     let chapter = chapter.replace('\u{feff}', "");
     let (lines, mut parts): (Vec<_>, _) = (chapter.lines().collect(), Vec::new());
+    let mut section = "";
     let is_inside = |line: &str| line.trim().is_empty() || line.starts_with(['\t', ' ']);
     for block in lines.chunk_by(|_, next| is_inside(next)) {
         match block[0].trim() {
             ".pl" => parts.push(listing(&block[1..])),
-            _ => session(&block[1..], &mut parts),
+            heading if heading.starts_with('#') => section = heading.trim_matches(['#', ' ']),
+            _ => session(section, &block[1..], &mut parts),
         }
     }
     parts

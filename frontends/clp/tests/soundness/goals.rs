@@ -63,7 +63,7 @@ const CONTROLS: &[(&str, u8, usize)] = &[
     ("catch((#0, throw(b)), b, true)", 0b10, 1),
     ("catch((#0, throw(b) ; true), b, fail)", 0b01, 1),
     ("(#0, #1)", 0b1000, 2),
-    ("(#0 ; #1)", 0b1110, 2),
+    ("(true, #0 ; #1)", 0b1110, 2),
     ("(#0 -> #1)", 0b1000, 2),
     ("forall(#0, #1)", 0b1011, 2),
     ("forall(member(_$g, [#0, #1]), _$g)", 0b1000, 2),

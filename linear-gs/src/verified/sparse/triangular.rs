@@ -40,6 +40,50 @@ fn apply_inverses(factors: &Factors, mut rest: Vec<f64>) -> Option<Vec<f64>> {
     Some(x)
 }
 
+/// The entries of `E` that may not be zero, each with a bound on its size.
+fn defect(system: &System, factors: &Factors) -> Option<Vec<(usize, usize, f64)>> {
+    let steps = factors.steps();
+    // Row i of LU is a sum of multiples of rows of U, listed here as a step and its multiple.
+    let mut multiples = Vec::with_capacity(factors.entry_count());
+    for (k, step) in steps.iter().enumerate() {
+        multiples.extend(
+            step.lower
+                .iter()
+                .chain(&[(step.row, 1.0)])
+                .map(|&(i, l)| (i, k, l)),
+        );
+    }
+    multiples.sort_unstable_by_key(|&(i, k, _)| (i, k));
+    let (mut row, mut columns, mut entries) = (
+        vec![Interval::ZERO; system.unknowns],
+        Vec::new(),
+        Vec::new(),
+    );
+    for group in multiples.chunk_by(|a, b| a.0 == b.0) {
+        let i = group[0].0;
+        for &(j, a) in &system.equations[i].terms {
+            row[j] = a;
+            columns.push(j);
+        }
+        for &(_, k, l) in group {
+            for &(j, u) in steps[k]
+                .upper
+                .iter()
+                .chain(&[(steps[k].column, steps[k].pivot)])
+            {
+                let u = Interval::point((l * u).is_finite().then_some(u)?);
+                row[j] -= if l == 1.0 { u } else { u * l };
+                columns.push(j);
+            }
+        }
+        for j in columns.drain(..) {
+            let size = std::mem::replace(&mut row[j], Interval::ZERO).mag();
+            entries.extend((size != 0.0).then_some((i, j, size)));
+        }
+    }
+    Some(entries)
+}
+
 pub(super) fn bound_error(
     system: &System,
     factors: &Factors,
@@ -50,25 +94,7 @@ pub(super) fn bound_error(
     if steps.len() < system.unknowns || products > PRODUCTS_PER_ENTRY * factors.entry_count() {
         return None;
     }
-    let mut defect = Vec::with_capacity(system.entry_count() + factors.entry_count() + products);
-    defect.extend(system.entries().map(|(i, j, a)| ((i, j), a)));
-    for step in steps {
-        for &(j, u) in step.upper.iter().chain(&[(step.column, step.pivot)]) {
-            let u = Interval::point(Some(-u).filter(|u| u.is_finite())?);
-            defect.push(((step.row, j), u));
-            for &(i, l) in &step.lower {
-                defect.push(((i, j), u * Some(l).filter(|l| l.is_finite())?));
-            }
-        }
-    }
-    defect.sort_by_key(|entry| entry.0);
-    defect.dedup_by(|later, kept| {
-        if later.0 == kept.0 {
-            kept.1 += later.1;
-        }
-        later.0 == kept.0
-    });
-    defect.retain(|entry| entry.1 != Interval::ZERO);
+    let defect = defect(system, factors)?;
     // The floor makes `y` positive.
     let floor = f64::EPSILON * largest(residual.iter().copied()) + TINY.sqrt();
     let target = residual
@@ -78,8 +104,8 @@ pub(super) fn bound_error(
     let mut y = vec![0.0; target.len()];
     for _ in 0..5 {
         let mut sum = target.clone();
-        for &((i, j), entry) in &defect {
-            sum[i] = add_product(sum[i], Some(entry.mag()).filter(|x| x.is_finite())?, y[j])?;
+        for &(i, j, size) in &defect {
+            sum[i] = add_product(sum[i], size, y[j])?;
         }
         let image = apply_inverses(factors, sum)?;
         if image.iter().zip(&y).all(|(image, y)| image < y) {
