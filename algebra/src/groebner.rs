@@ -206,7 +206,7 @@ impl Basis {
     }
 
     /// The members that reduce others, the cheapest first.
-    fn reducers<'a, C>(&'a self, of: fn(&Member) -> &Terms<C>) -> Vec<&'a Terms<C>> {
+    fn reducers<C>(&self, of: fn(&Member) -> &Terms<C>) -> Vec<&Terms<C>> {
         let mut members: Vec<_> = self.members.iter().filter(|x| x.is_minimal).collect();
         members.sort_by_key(|x| x.exact.len() * words(&x.exact[0].1));
         members.into_iter().map(of).collect()

@@ -75,6 +75,12 @@ pub(crate) fn disjunctions(
             Constraint::All(parts) => Some(disjunctions(parts, isa))
                 .filter(|x| !x.is_empty())
                 .map(|x| Box::new(Sequence::new(x)) as _),
+            // Either quantifier asks at least that the body hold for some value.
+            Constraint::Quantified(inner) => Some(Box::new(Narrower::with_isa(
+                Method::Hc4,
+                [inner.body.clone()],
+                isa,
+            ))),
             Constraint::Any(parts) => {
                 Some(Box::new(Union::new(parts.iter().map(|part| {
                     Narrower::with_isa(Method::Hc4, [part.clone()], isa)

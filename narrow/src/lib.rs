@@ -5,6 +5,7 @@
 //! a [`Prover`]. `surebox-search` is built on just these. A [`Narrower`] is a contractor for use with
 //! `surebox-propagate`, and a [`store::Store`] takes constraints one at a time.
 
+mod algebra;
 mod compile;
 mod contractor;
 mod eval;
@@ -21,13 +22,14 @@ mod testing;
 
 use model::expr;
 
+pub use algebra::Cover;
 pub use compile::{Problem, ProblemBuilder, UndeclaredVariable};
 pub use contractor::{Method, Narrower};
 pub use eval::network::split_point;
 pub use eval::{Evaluator, Regularity};
-pub use expr::{Binary, Expr, Number, Op, Unary};
-pub use model::{Constraint, Model, Relation, Sense, Variable};
-pub use proof::{Equations, Feasible, Isolation, Jacobian, Prover, Truth};
+pub use expr::{Binary, Complex, Expr, Number, Op, Unary};
+pub use model::{Constraint, Model, Quantified, Relation, Sense, Variable};
+pub use proof::{Cause, Equations, Feasible, Isolation, Jacobian, Prover, Truth};
 pub use stage::{BoxContext, Effect, Pipeline, Pruner, Purpose, Stage, Timing};
 pub use surebox_codec::DecodeError;
 pub use surebox_interval_core::{Interval, IntervalBox};

@@ -21,6 +21,8 @@ pub enum Technique {
     Simplex,
     /// Choosing among the costly contractors by gain per work. Without it, each always runs.
     Adaptivity,
+    /// Exact algebra, for roots with no bounds and for multiple ones.
+    Algebra,
 }
 
 impl Technique {
@@ -34,6 +36,7 @@ impl Technique {
         Self::Relaxation,
         Self::Simplex,
         Self::Adaptivity,
+        Self::Algebra,
     ];
 
     /// The name, in lower case.
@@ -47,6 +50,7 @@ impl Technique {
             Self::Relaxation => "relaxation",
             Self::Simplex => "simplex",
             Self::Adaptivity => "adaptivity",
+            Self::Algebra => "algebra",
         }
     }
 }

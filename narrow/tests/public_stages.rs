@@ -4,6 +4,14 @@
 
 use surebox_narrow::*;
 
+#[path = "../src/stage/algebra.rs"]
+mod algebra;
+#[path = "../src/stage/cleared.rs"]
+mod cleared;
+#[path = "../src/stage/corners.rs"]
+mod corners;
+#[path = "../src/stage/far_field.rs"]
+mod far_field;
 #[path = "../src/stage/local_search.rs"]
 mod local_search;
 #[path = "../src/stage/lower_bound.rs"]
@@ -12,6 +20,10 @@ mod lower_bound;
 mod monotonicity;
 #[path = "../src/stage/newton.rs"]
 mod newton;
+#[path = "../src/stage/poles.rs"]
+mod poles;
+#[path = "../src/stage/quantifiers.rs"]
+mod quantifiers;
 #[path = "../src/stage/redundant.rs"]
 mod redundant;
 #[path = "../src/stage/relaxation.rs"]
@@ -22,6 +34,8 @@ mod shaving;
 mod simplex;
 #[path = "../src/stage/tails.rs"]
 mod tails;
+#[path = "../src/stage/tight.rs"]
+mod tight;
 
 #[test]
 fn copies_of_the_built_in_stages_narrow_as_they_do() {

@@ -31,9 +31,9 @@ pub use control::{Error, Limits, Progress, Stop};
 pub use frontier::{Frontier, Node};
 pub use generic::{Outcome, Search};
 pub use real::{
-    Checkpoint, Dispatcher, Goal, Kind, LoadError, Region, Report, Solver, Task, Verification,
-    Verifier,
+    Checkpoint, Diagnosis, Dispatcher, Goal, Kind, LoadError, Region, Report, Solver, Task,
+    Verification, Verifier,
 };
 pub use splitter::{Choice, Splitter};
 pub use surebox_interval_core::lanes::Isa;
-pub use surebox_narrow::{DecodeError, Interval, IntervalBox, Model, Pipeline, Technique};
+pub use surebox_narrow::{Cause, DecodeError, Interval, IntervalBox, Model, Pipeline, Technique};

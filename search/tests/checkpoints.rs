@@ -171,6 +171,10 @@ fn any_changed_byte_and_any_cut_is_noticed() {
 
 /// Models that each differ from the others in one small way.
 fn assorted() -> Vec<Model> {
+    with_functions(Unary::ALL, Binary::ALL)
+}
+
+fn with_functions(unary: &[Unary], binary: &[Binary]) -> Vec<Model> {
     let (x, y) = (Expr::variable(0), Expr::variable(1));
     let decimal = |text| Expr::decimal(text).unwrap();
     let uncertain = || Expr::uncertain(Interval::new(1.0, 2.0));
@@ -195,12 +199,8 @@ fn assorted() -> Vec<Model> {
         &x * &shared + &shared,
         &x * uncertain() + uncertain(),
     ];
-    expressions.extend(Unary::ALL.iter().map(|&function| x.apply(function)));
-    expressions.extend(
-        Binary::ALL
-            .iter()
-            .map(|&function| x.apply_binary(function, &y)),
-    );
+    expressions.extend(unary.iter().map(|&function| x.apply(function)));
+    expressions.extend(binary.iter().map(|&function| x.apply_binary(function, &y)));
     let mut constraints: Vec<_> = expressions.iter().map(|expr| expr.equals(0)).collect();
     let both = vec![x.at_most(0), y.is_integer()];
     constraints.extend([
@@ -242,7 +242,8 @@ fn each_model_survives_its_bytes_and_has_an_identity_of_its_own() {
 
 #[test]
 fn identities_never_change_since_saved_files_hold_them() {
-    let combined = assorted()
+    // These are the functions that format 1 has.
+    let combined = with_functions(&Unary::ALL[..19], &Binary::ALL[..4])
         .iter()
         .fold(0, |all: u128, model| all.rotate_left(1) ^ model.identity());
     assert_eq!(combined, 36675041183375684958326788271986852690);

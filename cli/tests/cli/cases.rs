@@ -87,6 +87,21 @@ fn judge(result: &Value, expect: &Value, name: &str) {
                     );
                 }
             }
+            "within" => {
+                for (_, bounds) in &found {
+                    for (x, ends) in bounds.iter().zip(wanted.as_array().unwrap()) {
+                        assert!(
+                            x.is_subset(exact(&ends[0]).hull(exact(&ends[1]))),
+                            "{name}: {x}"
+                        );
+                    }
+                }
+            }
+            "volume" => {
+                let range = interval(&result["volume"]);
+                let is_close = range.is_subset(exact(wanted) * Interval::new(0.98, 1.02));
+                assert!(holds(range, wanted) && is_close, "{name}: volume {range}");
+            }
             "optimum" => {
                 let range = interval(&result["objective"]);
                 assert!(
@@ -153,7 +168,7 @@ fn check(folder: &Path, case: &Value) {
         return judge_answers(&run.json(), &case["expect"], &name);
     }
     judge(&run.json(), &case["expect"], &name);
-    if arguments[0] != "linear" {
+    if arguments[0] != "linear" && !arguments.contains(&"--hull") {
         run_there(&["verify", arguments[1], "-"], &run.stdout);
     }
 }
@@ -172,6 +187,18 @@ fn solve() {
 #[test]
 fn models_that_are_easy_to_misread() {
     check_all(&ours().join("claims"), "models.jsonl");
+}
+
+#[test]
+fn textbook_models() {
+    check_all(&ours().join("textbook"), "cases.jsonl");
+}
+
+#[test]
+fn problems_as_people_pose_them() {
+    if let Some(folder) = corpus() {
+        check_all(&folder.join("../cases/posed"), "cases.jsonl");
+    }
 }
 
 #[test]

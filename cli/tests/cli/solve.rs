@@ -19,7 +19,9 @@ fn the_report_says_what_is_proved() {
         "stopped",
         surebox(&["solve", "parabola-circle.mbx", "--max-nodes", "0"])
     );
-    let double = surebox(&["solve", "double-roots.mbx"]).stdout;
+    let model = "variables x in [-3, 3]; constraints (cosh(x) - 4)^2 = 0; end";
+    let double = surebox_with_input(&["solve", "-"], model).stdout;
+    assert!(double.contains("boxes 1, 2: multiple root"), "{double}");
     assert!(
         double.contains("2 unknown  undecided") && !double.contains("exactly"),
         "{double}"

@@ -273,3 +273,39 @@ impl Constraint {
         ))
     }
 }
+
+/// The constraint that `body(p)` holds for every `p` of a range, or for some.
+#[pyfunction]
+pub fn quantified(
+    is_universal: bool,
+    range: &crate::interval::Interval,
+    body: &Bound<'_, PyAny>,
+) -> PyResult<Constraint> {
+    if range.0.is_empty() {
+        return Err(refuse("the range of a quantifier is empty"));
+    }
+    let parameter = narrow::Expr::uncertain(range.0);
+    let body = body.call1((Expr::from(parameter.clone()),))?;
+    let Constraint {
+        inner,
+        owner,
+        depth,
+    } = body
+        .cast::<Constraint>()
+        .map_err(|_| PyTypeError::new_err("the body of a quantifier must return a constraint"))?
+        .get();
+    if *depth >= NESTING {
+        return Err(refuse(format!(
+            "conditions are nested beyond the limit of {NESTING} levels"
+        )));
+    }
+    let inner = match is_universal {
+        true => inner.clone().for_all(&parameter),
+        false => inner.clone().exists(&parameter),
+    };
+    Ok(Constraint {
+        inner,
+        owner: owner.clone(),
+        depth: depth + 1,
+    })
+}

@@ -30,6 +30,12 @@ impl Function {
     #[pyo3(signature = (*arguments))]
     fn __call__(&self, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<PyAny>> {
         let _mode = DefaultMode::enter();
+        if let (Operation::Unary(function), Ok((only,))) =
+            (self.operation, arguments.extract::<(Bound<'_, PyAny>,)>())
+            && only.hasattr("_apply")?
+        {
+            return Ok(only.call_method1("_apply", (function.name(),))?.unbind());
+        }
         let (mut operands, mut owner) = (Vec::new(), Owner::default());
         for argument in arguments {
             let operand = Expr::of(&argument)?;
@@ -38,6 +44,14 @@ impl Function {
         }
         let inner = match (self.operation, &operands[..]) {
             (Operation::Unary(function), [x]) => x.apply(function),
+            (Operation::Binary(function), [order, _])
+                if function.has_order() && !is_order(order) =>
+            {
+                return Err(crate::refuse(format!(
+                    "in {}(n, x), the order n must be a constant integer of size at most 1000",
+                    self.name
+                )));
+            }
             (Operation::Binary(function), [a, b]) => a.apply_binary(function, b),
             (Operation::Chi, [test, below, above]) => test.chi(below, above),
             _ => {
@@ -62,8 +76,41 @@ impl Function {
     }
 }
 
+fn is_order(order: &narrow::Expr) -> bool {
+    order
+        .as_number()
+        .is_some_and(|n| n.is_point() && n == n.floor() && n.mag() <= 1000.0)
+}
+
+/// An operation on one or two complex values, given and returned as real and imaginary parts.
+#[pyfunction]
+pub fn complex_operation(name: &str, parts: [Bound<'_, PyAny>; 4]) -> PyResult<(Expr, Expr)> {
+    let _mode = DefaultMode::enter();
+    let parts = parts.iter().map(Expr::of).collect::<PyResult<Vec<_>>>()?;
+    let owner = parts
+        .iter()
+        .try_fold(Owner::default(), |owner, part| owner.join(&part.owner))?;
+    let [a, b] = [0, 2].map(|k| narrow::Complex::new(&parts[k].inner, &parts[k + 1].inner));
+    let z = match name {
+        "*" => &a * &b,
+        "/" => &a / &b,
+        "**" => a.pow(&b),
+        _ => Unary::from_name(name)
+            .and_then(|function| a.apply(function))
+            .ok_or_else(|| PyTypeError::new_err(format!("{name}() takes no complex argument")))?,
+    };
+    Ok([z.re(), z.im()]
+        .map(|inner| Expr {
+            inner,
+            owner: owner.clone(),
+        })
+        .into())
+}
+
 pub fn add_all(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Function>()?;
+    module.add_function(wrap_pyfunction!(complex_operation, module)?)?;
+    module.add_function(wrap_pyfunction!(crate::expr::quantified, module)?)?;
     // Python's own `abs` serves.
     let unary = Unary::ALL
         .iter()
@@ -73,6 +120,10 @@ pub fn add_all(module: &Bound<'_, PyModule>) -> PyResult<()> {
         ("atan2", Operation::Binary(Binary::Atan2)),
         ("minimum", Operation::Binary(Binary::Min)),
         ("maximum", Operation::Binary(Binary::Max)),
+        ("besselj", Operation::Binary(Binary::BesselJ)),
+        ("bessely", Operation::Binary(Binary::BesselY)),
+        ("besseli", Operation::Binary(Binary::BesselI)),
+        ("besselk", Operation::Binary(Binary::BesselK)),
         ("chi", Operation::Chi),
     ];
     for (name, operation) in unary

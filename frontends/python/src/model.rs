@@ -122,10 +122,17 @@ impl Model {
         if tolerance.is_some_and(|width| !(0.0..f64::INFINITY).contains(&width)) {
             return Err(refuse("a tolerance must be finite and not negative"));
         }
-        let [lo, hi] = bounds(lo, hi)?;
+        let ends = bounds(lo, hi)?;
+        let exact = |side: usize| {
+            ends[side]
+                .and([lo, hi][side])
+                .map(|bound| self.own(bound))
+                .transpose()
+        };
+        let variable = Variable::bounded_by(&name, exact(0)?, exact(1)?);
         let variable = tolerance
             .into_iter()
-            .fold(Variable::between(&name, lo, hi), Variable::with_tolerance);
+            .fold(variable, Variable::with_tolerance);
         self.inner.declare(if integer {
             variable.integer()
         } else {
@@ -134,6 +141,27 @@ impl Model {
         let index = self.indices.len();
         self.indices.insert(name, index);
         Ok(self.expr(index))
+    }
+
+    /// Declares a complex variable, as the real ones `re(name)` and `im(name)`, both within the bounds.
+    #[pyo3(signature = (name, lo = None, hi = None))]
+    fn complex_variable<'py>(
+        &mut self,
+        py: Python<'py>,
+        name: &str,
+        lo: Option<&Bound<'py, PyAny>>,
+        hi: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let [re, im] = ["re", "im"].map(|part| format!("{part}({name})"));
+        if self.indices.contains_key(&im) {
+            return Err(refuse(format!("`{name}` is already declared")));
+        }
+        let parts = (
+            self.variable(re, lo, hi, false, None)?,
+            self.variable(im, lo, hi, false, None)?,
+        );
+        py.import("surebox._complex")?
+            .call_method1("Complex", parts)
     }
 
     /// Adds constraints.

@@ -7,7 +7,7 @@ use crate::compile::graph::{Graph, Id, Lowering, Root};
 use crate::eval::network::Program;
 use crate::eval::tails::{self, Tail};
 use crate::eval::{Cone, Tape};
-use crate::{Constraint, Model, Op, Relation, Sense, Technique, Variable};
+use crate::{Constraint, Expr, Model, Op, Relation, Sense, Technique, Variable};
 
 pub(super) struct Lowered {
     pub(super) graph: Graph,
@@ -32,6 +32,11 @@ fn lower<'a>(
     match constraint {
         Constraint::All(parts) => Logic::All(all(parts)),
         Constraint::Any(parts) => Logic::Any(all(parts)),
+        Constraint::Quantified(inner) => Logic::Quantified {
+            is_universal: inner.is_universal,
+            variable: inner.parameter.variables().pop(),
+            body: Box::new(lower(&inner.body, lowering, comparisons)),
+        },
         Constraint::Holds(expr, relation) => {
             let root = if *relation == Relation::Integer {
                 lowering.whole(expr)
@@ -45,6 +50,20 @@ fn lower<'a>(
             Logic::Holds(comparisons.len() - 1)
         }
     }
+}
+
+/// For each comparison, in the order of lowering, the place of its constraint and its expression.
+pub(super) fn sources(model: &Model, integer: &[bool]) -> Vec<(Option<usize>, Expr)> {
+    let mut sources = Vec::new();
+    for (place, constraint) in model.constraints().iter().enumerate() {
+        if !matches!(constraint, Constraint::Holds(expr, Relation::Integer) if matches!(expr.op(), Op::Variable(_)))
+        {
+            constraint.for_each(&mut |expr, _| sources.push((Some(place), expr.clone())));
+        }
+    }
+    let integers = (0..integer.len()).filter(|&index| integer[index]);
+    sources.extend(integers.map(|index| (None, Expr::variable(index))));
+    sources
 }
 
 impl Lowered {

@@ -16,7 +16,7 @@ use lowered::Lowered;
 use crate::compile::graph::{Id, Root};
 use crate::eval::network::Program;
 use crate::eval::{Cell, Cone, Tape};
-use crate::{Constraint, Model, Relation, Technique, Variable};
+use crate::{Constraint, Expr, Model, Relation, Technique, Variable};
 
 /// A constraint or the objective uses a variable that the model does not declare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -29,6 +29,27 @@ pub(crate) enum Logic {
     Holds(usize),
     All(Vec<Logic>),
     Any(Vec<Logic>),
+    /// The comparison follows from others, wherever it is defined.
+    Implied(usize),
+    /// The parameter is an interval constant, unless it has been made this variable.
+    Quantified {
+        is_universal: bool,
+        variable: Option<usize>,
+        body: Box<Logic>,
+    },
+}
+
+impl Logic {
+    /// The numbers of the comparisons inside.
+    pub(crate) fn comparisons(&self) -> Vec<usize> {
+        match self {
+            Self::Holds(number) | Self::Implied(number) => vec![*number],
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().flat_map(Self::comparisons).collect()
+            }
+            Self::Quantified { body, .. } => body.comparisons(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +91,13 @@ pub struct Problem {
     idle: Vec<bool>,
     pub(crate) comparisons: Vec<Comparison>,
     pub(crate) logic: Vec<Logic>,
-    /// The equations that follow from the others, and are left out of `logic`.
+    /// The model, and for each comparison the place of its constraint there and its expression.
+    pub(crate) model: Model,
+    pub(crate) sources: Vec<(Option<usize>, Expr)>,
+    /// Whether each variable is fixed at a value that is no double, which stands in its place.
+    pub(crate) fixed: Vec<bool>,
+    pub(crate) has_quantifiers: bool,
+    /// The linear equations that follow from the others, and are left out of `logic`.
     pub(crate) implied: Vec<usize>,
     pub(crate) objective: Option<Objective>,
     /// The constraints that are disjunctions, which the program leaves out.
@@ -135,6 +162,8 @@ impl Problem {
         without: &[Technique],
         stop: &dyn Fn() -> bool,
     ) -> Result<Self, UndeclaredVariable> {
+        let substituted = model.with_fixed_values();
+        let model = substituted.as_ref().unwrap_or(model);
         let mut lowered = Lowered::new(model, with_objective)?;
         let nodes: Vec<Id> = lowered
             .comparisons
@@ -170,7 +199,16 @@ impl Problem {
         logic.retain(
             |item| !matches!(item, Logic::Holds(number) if implied.binary_search(number).is_ok()),
         );
+        let has_quantifiers = !model.bound_parameters().is_empty();
         let mut problem = Self {
+            sources: lowered::sources(model, &integer),
+            model: model.clone(),
+            fixed: model
+                .variables()
+                .iter()
+                .map(|x| x.inexact_value().is_some())
+                .collect(),
+            has_quantifiers,
             variables: model.variables().to_vec(),
             idle: vec![false; integer.len()],
             integer,
@@ -182,11 +220,15 @@ impl Problem {
                 .filter(|constraint| !matches!(constraint, Constraint::Holds(..)))
                 .cloned()
                 .collect(),
-            uncertain: graph.constants.any_uncertain,
+            uncertain: graph.constants.any_uncertain
+                && !(has_quantifiers && model.free_parameters().is_empty()),
             plain: Arc::new(plain),
             program: Arc::new(program),
             cones,
         };
+        if !without.contains(&Technique::Presolve) {
+            problem.find_dependent_equations(stop);
+        }
         problem.find_idle_variables();
         Ok(problem)
     }
@@ -224,12 +266,67 @@ impl Problem {
     /// Whether a dimension is a variable that plays no part, and need never be split.
     pub fn is_idle(&self, dimension: usize) -> bool {
         self.idle.get(dimension).is_some_and(|idle| *idle)
+            || self.fixed.get(dimension) == Some(&true)
+    }
+
+    /// The side of a box that stands for one value of a variable: that value, unless the variable is
+    /// fixed at one which is no double.
+    pub(crate) fn point(&self, variable: usize, value: f64) -> Interval {
+        match self.fixed[variable] {
+            true => self.variables[variable].domain(),
+            false => Interval::point(value),
+        }
+    }
+
+    /// Whether each side of a box stands for one value.
+    pub fn is_point(&self, domains: &[Interval]) -> bool {
+        domains
+            .iter()
+            .zip(&self.fixed)
+            .all(|(x, is_fixed)| x.is_point() || *is_fixed)
+    }
+
+    /// The rows of the comparisons that every solution meets.
+    pub fn certain(&self) -> impl Iterator<Item = usize> {
+        let numbers = self.logic.iter().filter_map(|item| match item {
+            Logic::Holds(number) | Logic::Implied(number) => Some(*number),
+            Logic::All(_) | Logic::Any(_) | Logic::Quantified { .. } => None,
+        });
+        numbers.chain(self.implied.iter().copied())
+    }
+
+    /// Whether a constraint or the objective is undefined somewhere, or may be.
+    pub fn is_partial(&self) -> bool {
+        let is_partial =
+            |x: &tape::Instruction| x.partial && x.function != Some(graph::Function::Whole);
+        self.plain.instructions.iter().any(is_partial)
+    }
+
+    /// Whether an equation may hold throughout a box: by a parameter, or by a function with flat parts.
+    pub fn may_have_plateaus(&self) -> bool {
+        let is_flat = |function: graph::Function| {
+            use crate::Binary::{Max, Min};
+            function.has_jumps() || matches!(function, graph::Function::Binary(Min | Max))
+        };
+        self.uncertain
+            || self.has_quantifiers
+            || self
+                .plain
+                .instructions
+                .iter()
+                .filter_map(|x| x.function)
+                .any(is_flat)
+    }
+
+    /// Whether a constraint has `for_all` or `exists` inside another connective or around it.
+    pub fn has_quantifiers(&self) -> bool {
+        self.has_quantifiers
     }
 
     /// Whether a variable ranges over the reals, and is neither idle nor fixed by its declaration.
     pub(crate) fn is_free(&self, variable: usize) -> bool {
         !self.integer[variable]
-            && !self.idle[variable]
+            && !self.is_idle(variable)
             && !self.variables[variable].domain().is_point()
     }
 

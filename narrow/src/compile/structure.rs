@@ -6,9 +6,15 @@ use crate::Relation;
 impl Problem {
     /// Whether there are enough equations for the solutions to be isolated, as a rule.
     pub fn is_determined(&self) -> bool {
+        self.surplus() >= 0
+    }
+
+    /// The number of equations, less that of the free variables.
+    fn surplus(&self) -> isize {
         fn equations(logic: &Logic, comparisons: &[Comparison]) -> usize {
             match logic {
                 Logic::Holds(i) => usize::from(comparisons[*i].relation == Relation::Equal),
+                Logic::Implied(_) | Logic::Quantified { .. } => 0,
                 Logic::All(parts) => parts.iter().map(|part| equations(part, comparisons)).sum(),
                 Logic::Any(parts) => parts
                     .iter()
@@ -23,8 +29,22 @@ impl Problem {
         self.logic
             .iter()
             .map(|item| equations(item, &self.comparisons))
-            .sum::<usize>()
-            >= free
+            .sum::<usize>() as isize
+            - free as isize
+    }
+
+    /// Where there are too many equations, marks those that are combinations of the others.
+    pub(super) fn find_dependent_equations(&mut self, stop: &dyn Fn() -> bool) {
+        if self.surplus() > 0 && (0..self.variables.len()).any(|variable| self.is_free(variable)) {
+            let dependent = crate::algebra::dependent_equations(self, stop);
+            for item in &mut self.logic {
+                if let Logic::Holds(number) = *item
+                    && dependent.contains(&number)
+                {
+                    *item = Logic::Implied(number);
+                }
+            }
+        }
     }
 
     /// Sets aside the variables that no constraint mentions, if the others are then determined.

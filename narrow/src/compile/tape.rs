@@ -11,7 +11,7 @@ use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Factor;
 
 use crate::compile::graph::{Function, Graph, Id, Node};
-use crate::expr::function::BY_LANE;
+use crate::expr::function::{BY_LANE, BY_SERIES};
 
 pub(crate) type Cell = u32;
 
@@ -84,6 +84,7 @@ fn work(function: Option<Function>) -> u64 {
         Some(Function::Power(2)) => 3,
         Some(Function::Power(_)) => 10,
         Some(Function::Unary(function)) => function.facts().work,
+        Some(Function::Binary(function)) if function.has_order() => BY_SERIES,
         Some(Function::Binary(_) | Function::Chi | Function::Unsure | Function::Whole) => BY_LANE,
     }
 }

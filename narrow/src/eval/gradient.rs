@@ -160,6 +160,14 @@ impl Values {
         }
     }
 
+    /// The range of a cell on the last box, and how regular it is there.
+    pub(crate) fn cell(&self, cell: Cell) -> (Interval, Regularity) {
+        (
+            self.cells[cell as usize].get(0),
+            self.regularity[cell as usize],
+        )
+    }
+
     /// The partial derivatives of a root on the last box, where it must be continuous.
     pub(crate) fn gradient<'a>(
         &'a mut self,

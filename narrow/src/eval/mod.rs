@@ -3,6 +3,9 @@
 mod calculus;
 mod gradient;
 pub(crate) mod network;
+pub(crate) mod orders;
+pub(crate) mod removable;
+pub(crate) mod singular;
 mod sweep;
 pub(crate) mod tails;
 
@@ -18,7 +21,7 @@ pub(crate) use sweep::{Narrowing, backward, forward};
 
 pub(crate) use crate::compile::tape::{Cell, Instruction, Rule, Tape, Term};
 
-use crate::Problem;
+use crate::{Problem, Truth};
 
 /// One thread's space for the ranges and gradients of a [`Problem`]'s rows.
 ///
@@ -42,6 +45,8 @@ pub struct Evaluator {
     /// The arithmetic of the evaluations that do not name one.
     pub(crate) precision: Precision,
     pub(crate) work: u64,
+    /// Whether some comparisons hold on the last box, where exact arithmetic has told.
+    pub(crate) verdicts: Vec<(usize, bool)>,
 }
 
 impl Evaluator {
@@ -51,6 +56,7 @@ impl Evaluator {
             values: Values::new(problem.plain.clone()),
             precision: Precision::Tight,
             work: 0,
+            verdicts: Vec::new(),
             problem,
         }
     }
@@ -77,7 +83,16 @@ impl Evaluator {
 
     pub(crate) fn evaluate_in(&mut self, domains: &[Interval], precision: Precision) {
         self.work += self.problem.plain.cell_count as u64;
+        self.verdicts.clear();
         self.values.evaluate(domains, precision);
+    }
+
+    pub(crate) fn verdict(&self, row: usize) -> Truth {
+        match self.verdicts.binary_search_by_key(&row, |(row, _)| *row) {
+            Ok(place) if self.verdicts[place].1 => Truth::True,
+            Ok(_) => Truth::False,
+            Err(_) => Truth::Unknown,
+        }
     }
 
     /// Encloses a row's values on the part of the box where it is defined.

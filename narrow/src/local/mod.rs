@@ -91,6 +91,8 @@ impl Prover {
     fn binding(&self, logic: &Logic, rows: &mut Vec<usize>) -> f64 {
         match logic {
             Logic::All(parts) => parts.iter().map(|part| self.binding(part, rows)).sum(),
+            Logic::Implied(_) => 0.0,
+            Logic::Quantified { body, .. } => self.binding(body, rows),
             Logic::Any(parts) => {
                 let badness = |part: &Logic| self.binding(part, &mut Vec::new());
                 let nearest = parts

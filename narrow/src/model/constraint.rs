@@ -28,6 +28,33 @@ pub enum Constraint {
     All(Vec<Constraint>),
     /// At least one of these holds.
     Any(Vec<Constraint>),
+    /// A constraint holds for every value of a parameter, or for some.
+    Quantified(Box<Quantified>),
+}
+
+/// A constraint on a parameter of its own, as [`Constraint::for_all`] and [`Constraint::exists`] make.
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    pub(crate) is_universal: bool,
+    pub(crate) parameter: Expr,
+    pub(crate) body: Constraint,
+}
+
+impl Quantified {
+    /// Whether the body must hold for every value, not for some.
+    pub fn is_universal(&self) -> bool {
+        self.is_universal
+    }
+
+    /// The parameter, which occurs in the body alone.
+    pub fn parameter(&self) -> &Expr {
+        &self.parameter
+    }
+
+    /// What must hold.
+    pub fn body(&self) -> &Constraint {
+        &self.body
+    }
 }
 
 impl Constraint {
@@ -36,12 +63,49 @@ impl Constraint {
         Self::Any(vec![!self, consequence])
     }
 
+    /// The constraint that this holds for every value of `parameter`, which [`Expr::uncertain`] made.
+    /// Wherever else that expression occurs, it is another parameter.
+    ///
+    /// ```
+    /// use surebox_narrow::{Expr, Interval};
+    ///
+    /// let (gain, load) = (Expr::variable(0), Expr::uncertain(Interval::new(0.5, 2.0)));
+    /// let robust = (gain * &load).at_least(1).for_all(&load);
+    /// ```
+    pub fn for_all(self, parameter: &Expr) -> Self {
+        self.quantified(true, parameter)
+    }
+
+    /// The constraint that this holds for some value of `parameter`, likewise.
+    pub fn exists(self, parameter: &Expr) -> Self {
+        self.quantified(false, parameter)
+    }
+
+    fn quantified(self, is_universal: bool, given: &Expr) -> Self {
+        let Some(range) = given.as_parameter().map(|number| number.enclosure) else {
+            return self;
+        };
+        let parameter = Expr::uncertain(range);
+        let own = |leaf: &Expr| leaf.is(given).then(|| parameter.clone());
+        let body = self.map(&mut |expr| expr.replace_leaves(own));
+        Self::Quantified(Box::new(Quantified {
+            is_universal,
+            parameter,
+            body,
+        }))
+    }
+
     /// The same condition on other expressions.
     pub(crate) fn map<'a>(&'a self, change: &mut impl FnMut(&'a Expr) -> Expr) -> Self {
         match self {
             Self::Holds(expr, relation) => Self::Holds(change(expr), *relation),
             Self::All(parts) => Self::All(parts.iter().map(|part| part.map(change)).collect()),
             Self::Any(parts) => Self::Any(parts.iter().map(|part| part.map(change)).collect()),
+            Self::Quantified(inner) => Self::Quantified(Box::new(Quantified {
+                is_universal: inner.is_universal,
+                parameter: change(&inner.parameter),
+                body: inner.body.map(change),
+            })),
         }
     }
 
@@ -50,6 +114,7 @@ impl Constraint {
         match self {
             Self::Holds(expr, relation) => visit(expr, *relation),
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|p| p.for_each(visit)),
+            Self::Quantified(inner) => inner.body.for_each(visit),
         }
     }
 }
@@ -66,6 +131,11 @@ impl Not for Constraint {
             Self::Holds(expr, Relation::Integer) => expr.floor().less_than(&expr),
             Self::All(parts) => Self::Any(parts.into_iter().map(Not::not).collect()),
             Self::Any(parts) => Self::All(parts.into_iter().map(Not::not).collect()),
+            Self::Quantified(inner) => Self::Quantified(Box::new(Quantified {
+                is_universal: !inner.is_universal,
+                body: !inner.body,
+                ..*inner
+            })),
         }
     }
 }

@@ -2,12 +2,14 @@
 
 mod constraint;
 pub(crate) mod expr;
+mod parameters;
 mod released;
 mod stored;
+mod text;
 
 use surebox_interval_core::{DefaultMode, Interval, IntervalBox};
 
-pub use constraint::{Constraint, Relation};
+pub use constraint::{Constraint, Quantified, Relation};
 
 use crate::Expr;
 
@@ -20,6 +22,18 @@ pub struct Variable {
     inner: Interval,
     integer: bool,
     tolerance: Option<f64>,
+    exact: ExactBounds,
+}
+
+/// The lower and the upper bound as constants, if one of them is no double.
+#[derive(Clone, Debug, Default)]
+struct ExactBounds(Option<Box<[Option<Expr>; 2]>>);
+
+impl PartialEq for ExactBounds {
+    /// The enclosures beside them are compared.
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Variable {
@@ -31,6 +45,7 @@ impl Variable {
             inner: domain,
             integer: false,
             tolerance: None,
+            exact: ExactBounds::default(),
         }
     }
 
@@ -46,6 +61,44 @@ impl Variable {
                 ..Self::new(name, Interval::new(outer_lo, outer_hi))
             }
         })
+    }
+
+    /// A real variable between two constants; `None` is no bound. A solution that lies exactly on such
+    /// a bound can be proved, even if it is no double.
+    pub fn bounded_by(name: impl Into<String>, low: Option<Expr>, high: Option<Expr>) -> Self {
+        // No point is certainly within a bound that may be undefined, or that is no constant.
+        let end = |bound: &Option<Expr>, inward: f64| {
+            let beyond = inward * Interval::new(f64::MAX, f64::INFINITY);
+            let enclosure = |x: &Expr| x.as_number().unwrap_or_else(|| x.range(&[]).hull(beyond));
+            bound.as_ref().map(enclosure)
+        };
+        let variable = Self::between(name, end(&low, 1.0), end(&high, -1.0));
+        let exact = [low, high]
+            .map(|bound| bound.filter(|x| x.as_number().is_some() && !x.has_parameter()));
+        let is_needed = variable.inner != variable.domain && exact.iter().any(Option::is_some);
+        Self {
+            exact: ExactBounds(is_needed.then(|| Box::new(exact))),
+            ..variable
+        }
+    }
+
+    /// The lower bound for side 0 and the upper for 1, if it is finite and known exactly.
+    pub(crate) fn exact_bound(&self, side: usize) -> Option<Expr> {
+        let [outer, inner] = [self.domain, self.inner].map(|x| [x.lo(), x.hi()][side]);
+        let given = self
+            .exact
+            .0
+            .as_ref()
+            .and_then(|bounds| bounds[side].clone());
+        given.or_else(|| (outer == inner && outer.is_finite()).then(|| outer.into()))
+    }
+
+    /// The one value that it can take, if that is no double.
+    pub(crate) fn inexact_value(&self) -> Option<&Expr> {
+        let [low, high] = self.exact.0.as_deref()?.each_ref().map(Option::as_ref);
+        low.zip(high)
+            .filter(|(low, high)| low.is_same_number(high))
+            .map(|(low, _)| low)
     }
 
     /// Restricts the variable to integers.
@@ -118,6 +171,8 @@ pub struct Model {
     objective: Option<(Sense, Expr)>,
     /// How the first release misread the text, for the refusal of its checkpoints.
     correction: Option<&'static str>,
+    /// Constraints as that release built them, by place, where they mean the same as today's.
+    released: Vec<(usize, Constraint)>,
 }
 
 impl Model {
@@ -142,6 +197,8 @@ impl Model {
         match constraint {
             Constraint::All(parts) => parts.into_iter().for_each(|part| self.require(part)),
             Constraint::Any(mut parts) if parts.len() == 1 => self.require(parts.remove(0)),
+            // A parameter that no quantifier binds stands for some value.
+            Constraint::Quantified(inner) if !inner.is_universal => self.require(inner.body),
             other => self.constraints.push(other),
         }
     }
@@ -191,6 +248,7 @@ impl Model {
             constraints: (self.constraints.iter().map(|x| x.map(&mut change))).collect(),
             objective: (self.objective.as_ref()).map(|(sense, expr)| (*sense, change(expr))),
             correction: self.correction,
+            released: Vec::new(),
         }
     }
 }

@@ -6,7 +6,7 @@ use surebox_interval_core::Interval;
 
 use super::Model;
 use crate::expr::Walk;
-use crate::{Expr, Op};
+use crate::{Constraint, Expr, Op};
 
 /// The boxes that may be tried to show that one doubt never arises.
 const MOST_BOXES: usize = 2000;
@@ -19,7 +19,11 @@ impl Model {
         if identity == self.identity() {
             return Ok(());
         }
-        if identity != self.without_doubts().identity() {
+        let mut released = self.clone();
+        for (place, constraint) in &self.released {
+            released.constraints[*place] = constraint.clone();
+        }
+        if identity != released.without_doubts().identity() {
             return Err(self.correction.unwrap_or("for another model"));
         }
         let domains = self.domains();
@@ -36,6 +40,17 @@ impl Model {
     #[doc(hidden)]
     pub fn note_misreading(&mut self, refusal: &'static str) {
         self.correction = Some(refusal);
+    }
+
+    /// Records that release 0.1.0 built the last constraint in another form, with the same meaning.
+    #[doc(hidden)]
+    pub fn note_released_form(&mut self, constraint: Constraint) {
+        (self.released).extend(
+            self.constraints
+                .len()
+                .checked_sub(1)
+                .map(|last| (last, constraint)),
+        );
     }
 
     /// The nodes that are [`Op::Unsure`].

@@ -24,18 +24,35 @@ impl Model {
     pub fn to_bytes(&self) -> Vec<u8> {
         let _mode = DefaultMode::enter();
         let (mut nodes, mut count, mut walk) = (Writer::default(), 0, Walk::default());
-        let mut statements = Writer::default();
-        self.write_statements(&mut statements, |out, expr| {
+        let (mut statements, mut is_first_version) = (Writer::default(), true);
+        let mut write_expr = |out: &mut Writer, expr| {
             out.size(walk.fold(expr, |node, operands: &[usize]| {
+                is_first_version &= is_in_first_version(node.op());
                 write_op(&mut nodes, node.op());
                 nodes.size(operands.len());
                 operands.iter().for_each(|&operand| nodes.size(operand));
                 count += 1;
                 count - 1
             }));
-        });
+        };
+        self.write_statements(&mut statements, &mut write_expr);
+        let mut bounds = Writer::default();
+        let exact = || {
+            (self.variables.iter().enumerate())
+                .filter_map(|(place, x)| Some((place, x.exact.0.as_deref()?)))
+        };
+        bounds.size(exact().count());
+        for (place, ends) in exact() {
+            bounds.size(place);
+            for end in ends {
+                bounds.u8(end.is_some().into());
+                end.iter().for_each(|end| write_expr(&mut bounds, end));
+            }
+        }
         // Version 2 only adds to version 1, which more releases can read.
-        let version = if self.doubts().is_empty() { 1 } else { 2 };
+        let is_first_version =
+            is_first_version && exact().count() == 0 && self.bound_parameters().is_empty();
+        let version = if is_first_version { 1 } else { 2 };
         Format { version, ..FORMAT }.write(|out| {
             out.size(self.variables.len());
             for variable in &self.variables {
@@ -47,6 +64,9 @@ impl Model {
             out.size(count);
             out.0.append(&mut nodes.0);
             out.0.append(&mut statements.0);
+            if version > 1 {
+                out.0.append(&mut bounds.0);
+            }
         })
     }
 
@@ -54,7 +74,7 @@ impl Model {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, DecodeError> {
         let version = FORMAT.version_of(bytes)?;
         FORMAT.read(bytes, |input| {
-            let variables = input.list(read_variable)?;
+            let mut variables = input.list(read_variable)?;
             let mut nodes = Vec::new();
             for _ in 0..input.size()? {
                 let op = read_op(input)?;
@@ -68,7 +88,20 @@ impl Model {
                 2 => Some((Sense::Maximize, nodes.get(input.size()?)?.clone())),
                 _ => return None,
             };
+            for _ in 0..if version > 1 { input.size()? } else { 0 } {
+                let variable = variables.get_mut(input.size()?)?;
+                let mut end = || match input.flag()? {
+                    true => nodes
+                        .get(input.size()?)
+                        .filter(|x| x.as_number().is_some())
+                        .cloned()
+                        .map(Some),
+                    false => Some(None),
+                };
+                variable.exact = super::ExactBounds(Some(Box::new([end()?, end()?])));
+            }
             Some(Self {
+                released: Vec::new(),
                 variables,
                 constraints,
                 objective,
@@ -145,6 +178,7 @@ fn read_variable(input: &mut Reader<'_>) -> Option<Variable> {
         inner: input.interval()?,
         integer: input.flag()?,
         tolerance: input.flag()?.then_some(f64::from_bits(input.u64()?)),
+        exact: super::ExactBounds::default(),
     };
     variable
         .inner
@@ -166,11 +200,16 @@ fn write_constraints<'a>(
             Constraint::Holds(_, Relation::Integer) => 3,
             Constraint::All(_) => 4,
             Constraint::Any(_) => 5,
+            Constraint::Quantified(inner) => 6 + u8::from(inner.is_universal),
         });
         match constraint {
             Constraint::Holds(expr, _) => write_expr(out, expr),
             Constraint::All(parts) | Constraint::Any(parts) => {
                 write_constraints(out, parts, write_expr);
+            }
+            Constraint::Quantified(inner) => {
+                write_expr(out, &inner.parameter);
+                write_constraints(out, std::slice::from_ref(&inner.body), write_expr);
             }
         }
     }
@@ -190,12 +229,34 @@ fn read_constraint(input: &mut Reader<'_>, nodes: &[Expr], depth: usize) -> Opti
                 Constraint::Any(parts)
             });
         }
+        tag @ (6 | 7) if depth < DEEPEST => {
+            let parameter = nodes
+                .get(input.size()?)
+                .filter(|x| x.as_parameter().is_some())?
+                .clone();
+            input.size().filter(|count| *count == 1)?;
+            let (is_universal, body) = (tag == 7, read_constraint(input, nodes, depth + 1)?);
+            return Some(Constraint::Quantified(Box::new(super::Quantified {
+                is_universal,
+                parameter,
+                body,
+            })));
+        }
         _ => return None,
     };
     Some(Constraint::Holds(
         nodes.get(input.size()?)?.clone(),
         relation,
     ))
+}
+
+fn is_in_first_version(op: &Op) -> bool {
+    match op {
+        Op::Unsure => false,
+        Op::Unary(function) => *function as u8 <= Unary::Atanh as u8,
+        Op::Binary(function) => !function.has_order(),
+        _ => true,
+    }
 }
 
 fn write_op(out: &mut Writer, op: &Op) {
@@ -245,14 +306,7 @@ fn read_op(input: &mut Reader<'_>) -> Option<Op> {
         4 => Op::Div,
         5 => Op::Powi(input.u32()?.cast_signed()),
         6 => Op::Unary(Unary::from_name(input.text()?)?),
-        7 => {
-            let name = input.text()?;
-            Op::Binary(
-                *Binary::ALL
-                    .iter()
-                    .find(|function| function.name() == name)?,
-            )
-        }
+        7 => Op::Binary(Binary::from_name(input.text()?)?),
         8 => Op::Chi,
         9 => {
             let (numerator, denominator) = (input.u64()?.cast_signed(), input.u64()?);

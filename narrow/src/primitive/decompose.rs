@@ -161,6 +161,8 @@ impl<'a> Decomposer<'a> {
                     .push(Box::new(Comparison([value], *relation)));
             }
             Constraint::All(parts) => parts.iter().for_each(|part| self.require(part)),
+            // Either quantifier asks at least that the body hold for some value.
+            Constraint::Quantified(inner) => self.require(&inner.body),
             Constraint::Any(parts) => {
                 let cases: Vec<_> = parts.iter().map(|part| self.case(part)).collect();
                 self.network.contractors.push(Box::new(Union::new(cases)));

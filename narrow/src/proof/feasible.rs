@@ -22,7 +22,8 @@ impl Prover {
     /// A feasible box at or near a point, or failing that the point, if it meets the equations to
     /// within `tolerance`.
     pub(crate) fn certify(&mut self, point: &[f64], tolerance: Option<f64>) -> Option<Feasible> {
-        let at: Vec<Interval> = point.iter().map(|x| Interval::point(*x)).collect();
+        let side = |(variable, x): (usize, &f64)| self.problem.point(variable, *x);
+        let at: Vec<Interval> = point.iter().enumerate().map(side).collect();
         let room: Vec<Interval> = self
             .problem
             .variables

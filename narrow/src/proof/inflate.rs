@@ -43,8 +43,8 @@ impl Equations {
             };
             for &column in pivots {
                 let x = domains[column];
-                let margin =
-                    (0.25 * x.width() + 1e-13 * x.mag() + shared) * GROWTH.powi(stalled) + 1e-150;
+                let margin = (0.25 * x.width() + 1e-13 * x.mag() + shared) * GROWTH.powi(stalled)
+                    + if x.contains(0.0) { 1e-150 } else { 0.0 };
                 domains[column] = x + Interval::new(-margin, margin);
             }
             region.clear();
@@ -70,7 +70,9 @@ impl Equations {
     pub(super) fn refine(&mut self, domains: &mut [Interval], precision: Precision, enough: f64) {
         for _ in 0..REFINEMENTS {
             let before = domains.to_vec();
-            let is_wide = |x: Interval| x.width() > enough * x.mag().max(1e-30);
+            let is_wide = |x: Interval| {
+                x.width() > enough * x.mag().max(if x.contains(0.0) { 1e-30 } else { 0.0 })
+            };
             if !self.columns.iter().any(|&column| is_wide(domains[column])) {
                 return;
             }

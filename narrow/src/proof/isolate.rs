@@ -3,6 +3,7 @@
 use surebox_interval_core::{DefaultMode, Interval};
 use surebox_linear_gs::Step;
 
+use super::exact::CHECKING_WORK;
 use super::{Prover, Truth};
 use crate::Variable;
 use crate::compile::Logic;
@@ -46,7 +47,7 @@ impl Prover {
     pub fn isolate(&mut self, domains: &[Interval]) -> Isolation {
         let _mode = DefaultMode::enter();
         let idle: Vec<usize> = (0..domains.len())
-            .filter(|&v| self.problem.is_idle(v))
+            .filter(|&v| self.problem.is_idle(v) && !self.problem.fixed[v])
             .collect();
         let mut pinned = domains.to_vec();
         for &variable in &idle {
@@ -61,7 +62,13 @@ impl Prover {
             idle.iter().for_each(|&v| root[v] = domains[v]);
             root
         };
-        match self.isolate_free(&pinned) {
+        let isolation = match self.isolate_free(&pinned) {
+            Isolation::Failed => self
+                .isolate_with_points_fixed(&pinned)
+                .map_or(Isolation::Failed, Isolation::Unique),
+            isolation => isolation,
+        };
+        match isolation {
             Isolation::Unique(root) | Isolation::Thick(root) if !idle.is_empty() => {
                 Isolation::Thick(released(root))
             }
@@ -71,12 +78,13 @@ impl Prover {
     }
 
     fn isolate_free(&mut self, domains: &[Interval]) -> Isolation {
-        let fixed =
-            |(variable, x): (usize, &Interval)| self.problem.is_free(variable) || x.is_point();
+        let fixed = |(variable, x): (usize, &Interval)| {
+            self.problem.is_free(variable) || x.is_point() || self.problem.fixed[variable]
+        };
         if !domains.iter().enumerate().all(fixed) {
             return Isolation::Failed;
         }
-        if domains.iter().all(|x| x.is_point()) {
+        if self.problem.is_point(domains) {
             match self.truth(domains) {
                 Truth::True => return Isolation::Unique(domains.to_vec()),
                 Truth::False => return Isolation::Empty,
@@ -111,6 +119,43 @@ impl Prover {
             }
             (Step::NoSolution, _) => Isolation::Empty,
             _ => Isolation::Failed,
+        }
+    }
+
+    /// The point of a box with the fewest digits.
+    pub(super) fn simplest_point(&self, domains: &[Interval]) -> Vec<Interval> {
+        let side = |(variable, x): (usize, &Interval)| self.problem.point(variable, simplest(*x));
+        domains.iter().enumerate().map(side).collect()
+    }
+
+    /// The one solution of a box in which some real variables have been narrowed to points, with those
+    /// taken as constants. Widening them may lose all accuracy, as in the sine of a huge angle.
+    fn isolate_with_points_fixed(&mut self, domains: &[Interval]) -> Option<Vec<Interval>> {
+        let is_narrowed = |v: usize| self.problem.is_free(v) && domains[v].is_point();
+        let is_settled =
+            |v: usize| self.problem.is_free(v) || domains[v].is_point() || self.problem.fixed[v];
+        if self.problem.uncertain
+            || !(0..domains.len()).any(is_narrowed)
+            || !(0..domains.len()).all(is_settled)
+        {
+            return None;
+        }
+        let mut root = domains.to_vec();
+        self.select(&root, Precision::Tight);
+        self.equations
+            .columns
+            .retain(|&column| !root[column].is_point());
+        let rows = self.equations.rows.clone();
+        if rows.is_empty()
+            || rows.len() != self.equations.columns.len()
+            || self.equations.inflate(&mut root, Precision::Tight).0 != Step::Interior
+        {
+            return None;
+        }
+        self.equations.refine(&mut root, Precision::Tight, 1e-15);
+        match self.judge(root, &rows) {
+            Isolation::Unique(root) => Some(root),
+            _ => None,
         }
     }
 
@@ -164,8 +209,7 @@ impl Prover {
             Truth::True if self.problem.uncertain => Isolation::Thick(root),
             _ if self.problem.uncertain => Isolation::Failed,
             _ => {
-                let point: Vec<Interval> =
-                    root.iter().map(|x| Interval::point(simplest(*x))).collect();
+                let point = self.simplest_point(&root);
                 match self.truth(&point) {
                     Truth::True => Isolation::Unique(point),
                     _ if truth == Truth::True => Isolation::Unique(root),
@@ -224,7 +268,15 @@ impl Prover {
 
     /// Whether a box holds exactly one solution.
     pub fn is_unique(&mut self, domains: &[Interval]) -> bool {
-        matches!(self.isolate(domains), Isolation::Unique(root) if is_inside(&root, domains))
+        let is_the_root = |found: &Isolation| matches!(found, Isolation::Unique(root) if is_inside(root, domains));
+        let _mode = DefaultMode::enter();
+        is_the_root(&self.isolate(domains))
+            || self
+                .isolate_with_points_fixed(domains)
+                .is_some_and(|root| is_inside(&root, domains))
+            || self
+                .decide(domains, CHECKING_WORK)
+                .is_some_and(|all| all.len() == 1 && is_the_root(&all[0]))
     }
 }
 

@@ -1,9 +1,13 @@
 //! Theorems about boxes: that they hold no solution, one, at least one, or nothing else.
 
+mod crossing;
+mod diagnosis;
 mod equations;
+mod exact;
 mod feasible;
 mod inflate;
 mod isolate;
+mod quantifiers;
 mod witness;
 
 use std::sync::Arc;
@@ -12,6 +16,7 @@ use std::sync::atomic::AtomicBool;
 use surebox_interval_core::lanes::Isa;
 use surebox_interval_core::{DefaultMode, Interval};
 
+pub use diagnosis::Cause;
 pub use equations::{Equations, Jacobian};
 pub use feasible::Feasible;
 pub use isolate::Isolation;
@@ -40,6 +45,9 @@ pub struct Prover {
     pub(crate) equations: Equations,
     /// Whether each comparison is taken as true, because more than evaluation proved it.
     assumed: Vec<bool>,
+    /// It is made when a parameter first leaves a box undecided.
+    decider: Option<Box<quantifiers::Decider>>,
+    halt: Arc<AtomicBool>,
 }
 
 impl Prover {
@@ -49,13 +57,16 @@ impl Prover {
             quick: isa.map_or(Precision::Tight, Precision::Fast),
             equations: Equations::new(problem.clone(), isa),
             assumed: vec![false; problem.comparisons.len()],
+            decider: None,
+            halt: Arc::default(),
             problem,
         }
     }
 
     /// Makes long proofs fail once the flag is raised.
     pub(crate) fn with_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.equations.set_interrupt(flag);
+        self.equations.set_interrupt(flag.clone());
+        self.halt = flag;
         self
     }
 
@@ -75,6 +86,9 @@ impl Prover {
     /// is tried in the mean value form, which overestimates less on a small box.
     pub fn is_inner(&mut self, domains: &[Interval]) -> bool {
         let _mode = DefaultMode::enter();
+        if self.problem.fixed.contains(&true) && !self.problem.is_point(domains) {
+            return false;
+        }
         match self.truth(domains) {
             Truth::Unknown
                 if !self.problem.has_equations() && domains.iter().all(|x| x.is_bounded()) => {}
@@ -114,28 +128,34 @@ impl Prover {
         is_inner
     }
 
-    fn truth_in(&mut self, domains: &[Interval], precision: Precision) -> Truth {
-        assert!(
-            domains.len() >= self.problem.variables.len(),
-            "the box lacks a variable"
-        );
-        let bounds = self
-            .problem
-            .variables
-            .iter()
-            .zip(domains)
-            .map(|(variable, x)| match x {
-                x if !x.intersects(variable.domain()) => Truth::False,
-                x if x.is_subset(variable.inner_domain()) => Truth::True,
-                _ => Truth::Unknown,
-            });
-        match bounds.min().unwrap_or(Truth::True) {
-            Truth::False => Truth::False,
-            bounds => {
-                self.equations.evaluate(domains, precision);
-                bounds.min(self.all(&self.problem.logic))
-            }
+    /// Whether a variable's side of a box is within its declared bounds.
+    fn is_in_bounds(&self, variable: usize, x: Interval) -> Truth {
+        let declared = &self.problem.variables[variable];
+        match x {
+            x if !x.intersects(declared.domain()) => Truth::False,
+            x if self.problem.fixed[variable] && x == declared.domain() => Truth::True,
+            x if x.is_subset(declared.inner_domain()) => Truth::True,
+            _ => Truth::Unknown,
         }
+    }
+
+    fn truth_in(&mut self, domains: &[Interval], precision: Precision) -> Truth {
+        let domains = &domains[..self.problem.variables.len()];
+        let bounds = domains
+            .iter()
+            .enumerate()
+            .map(|(v, x)| self.is_in_bounds(v, *x));
+        let bounds = bounds.min().unwrap_or(Truth::True);
+        if bounds == Truth::False {
+            return bounds;
+        }
+        self.equations.evaluate(domains, precision);
+        let mut truth = self.all(&self.problem.logic);
+        if truth == Truth::Unknown && matches!(precision, Precision::Tight) {
+            self.evaluate_points_exactly(domains);
+            truth = self.truth_over_parameters(domains);
+        }
+        bounds.min(truth)
     }
 
     /// The truth of a box at a point where the equations of the last Newton step hold.
@@ -168,6 +188,15 @@ impl Prover {
                     .max()
                     .unwrap_or(Truth::False);
             }
+            // What holds or fails for every value of the parameter does so under either quantifier.
+            Logic::Quantified { body, .. } => return self.holds(body),
+            Logic::Implied(number) => {
+                return match self.equations.evaluator.regularity(*number) {
+                    Regularity::Undefined => Truth::False,
+                    Regularity::Doubtful => Truth::Unknown,
+                    Regularity::Defined | Regularity::Continuous => Truth::True,
+                };
+            }
             Logic::Holds(number) if self.assumed[*number] => return Truth::True,
             Logic::Holds(number) => *number,
         };
@@ -186,7 +215,7 @@ impl Prover {
             Regularity::Undefined => Truth::False,
             _ if never => Truth::False,
             Regularity::Defined | Regularity::Continuous if always => Truth::True,
-            _ => Truth::Unknown,
+            _ => self.equations.evaluator.verdict(number),
         }
     }
 
@@ -200,7 +229,7 @@ impl Prover {
                 {
                     rows.push(*number)
                 }
-                Logic::Holds(_) => {}
+                Logic::Holds(_) | Logic::Implied(_) | Logic::Quantified { .. } => {}
                 Logic::All(parts) => self.binding_equations(parts, rows),
                 Logic::Any(parts) => {
                     let mut open = parts.iter().filter(|part| self.holds(part) != Truth::False);
@@ -215,6 +244,9 @@ impl Prover {
     /// Sets Newton's method to the equations and the free variables of a box.
     pub(crate) fn select(&mut self, domains: &[Interval], precision: Precision) {
         self.equations.evaluate(domains, precision);
+        if matches!(precision, Precision::Tight) {
+            self.evaluate_points_exactly(domains);
+        }
         let mut rows = std::mem::take(&mut self.equations.rows);
         rows.clear();
         self.binding_equations(&self.problem.logic, &mut rows);
@@ -234,8 +266,11 @@ impl Prover {
             match logic {
                 _ if self.holds(logic) == Truth::True => {}
                 Logic::All(parts) | Logic::Any(parts) => open.extend(parts),
-                Logic::Holds(number) => (self.problem.cones[*number].variables.iter())
-                    .for_each(|&variable| is_bound[variable as usize] = true),
+                Logic::Quantified { body, .. } => open.push(body),
+                Logic::Holds(number) | Logic::Implied(number) => {
+                    (self.problem.cones[*number].variables.iter())
+                        .for_each(|&variable| is_bound[variable as usize] = true)
+                }
             }
         }
         is_bound
@@ -261,6 +296,6 @@ impl Prover {
 
     /// The work done so far.
     pub(crate) fn work(&self) -> u64 {
-        self.equations.work()
+        self.equations.work() + self.decider.as_ref().map_or(0, |decider| decider.work())
     }
 }

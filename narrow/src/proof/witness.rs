@@ -5,7 +5,8 @@ use surebox_linear_gs::Step;
 use surebox_linear_gs::nalgebra::DMatrix;
 use surebox_linear_gs::point::complete_pivots;
 
-use super::isolate::{is_inside, simplest};
+use super::exact::CHECKING_WORK;
+use super::isolate::is_inside;
 use super::{Equations, Isolation, Prover, Truth};
 use crate::eval::Precision;
 
@@ -36,7 +37,10 @@ fn pivots(mut matrix: Vec<Vec<f64>>, weights: &[f64]) -> Vec<(usize, usize)> {
 
 impl Prover {
     /// Independent rows of the Jacobian on the box last evaluated, with a variable for each.
-    fn choose_pivots(&mut self, weight: impl Fn(usize) -> f64) -> Option<Vec<(usize, usize)>> {
+    pub(super) fn choose_pivots(
+        &mut self,
+        weight: impl Fn(usize) -> f64,
+    ) -> Option<Vec<(usize, usize)>> {
         let count = self.problem.variables.len();
         if self.equations.rows.len() * count > LARGEST_CHOICE {
             return None;
@@ -68,7 +72,7 @@ impl Prover {
     }
 
     /// Puts one variable per equation first among the columns, preferring those of large weight.
-    fn choose_columns(&mut self, weight: impl Fn(usize) -> f64) -> bool {
+    pub(super) fn choose_columns(&mut self, weight: impl Fn(usize) -> f64) -> bool {
         let chosen = self.choose_pivots(weight).unwrap_or_default();
         let mut is_pivot = vec![false; self.problem.variables.len()];
         chosen
@@ -103,7 +107,8 @@ impl Prover {
     /// have most room in `room`, one per equation.
     pub fn solution_near(&mut self, point: &[f64], room: &[Interval]) -> Option<Vec<Interval>> {
         let _mode = DefaultMode::enter();
-        let mut domains: Vec<Interval> = point.iter().map(|x| Interval::point(*x)).collect();
+        let side = |(variable, x): (usize, &f64)| self.problem.point(variable, *x);
+        let mut domains: Vec<Interval> = point.iter().enumerate().map(side).collect();
         match self.truth(&domains) {
             Truth::True => return Some(domains),
             _ if domains.iter().any(|x| x.is_empty()) => return None,
@@ -139,7 +144,7 @@ impl Prover {
     }
 
     /// Moves a point towards a root of the chosen equations, by Newton steps that prove nothing.
-    fn approach(&mut self, point: &mut [Interval]) {
+    pub(super) fn approach(&mut self, point: &mut [Interval]) {
         for _ in 0..6 {
             if !self.equations.point_step(point, Precision::Tight) {
                 return;
@@ -150,13 +155,10 @@ impl Prover {
     /// Whether a box holds a solution. The answer is the same on every processor.
     pub fn has_solution(&mut self, domains: &[Interval]) -> bool {
         let _mode = DefaultMode::enter();
-        let simple: Vec<Interval> = domains
-            .iter()
-            .map(|x| Interval::point(simplest(*x)))
-            .collect();
         if domains.iter().any(|x| x.is_empty()) {
             return false;
         }
+        let simple = self.simplest_point(domains);
         let round = |(v, x): (usize, &Interval)| {
             if self.problem.integer[v] {
                 x.mid().round()
@@ -165,7 +167,7 @@ impl Prover {
             }
         };
         let middle: Vec<f64> = domains.iter().enumerate().map(round).collect();
-        self.truth(&simple) == Truth::True
+        (self.truth(&simple) == Truth::True && is_inside(&simple, domains))
             || self
                 .solution_near(&middle, domains)
                 .is_some_and(|found| is_inside(&found, domains))
@@ -191,5 +193,8 @@ impl Prover {
         self.is_proved_by_step(domains)
             || self.has_solution(domains)
             || matches!(self.isolate(domains), Isolation::Unique(root) | Isolation::Thick(root) if is_inside(&root, domains))
+            || self.has_crossing(domains)
+            || (self.decide(domains, CHECKING_WORK).into_iter().flatten())
+                .any(|found| matches!(found, Isolation::Unique(root) if is_inside(&root, domains)))
     }
 }

@@ -8,8 +8,11 @@ use surebox_propagate::Inconsistent;
 
 use super::workspace::Workspace;
 use crate::eval::network::split_point;
+use crate::eval::removable::is_empty_by_limits;
+use crate::eval::singular::Probe;
 use crate::eval::tails::Tail;
-use crate::{Equations, Evaluator, Feasible, Problem};
+use crate::eval::{Precision, network::Network};
+use crate::{Equations, Evaluator, Feasible, Problem, Truth};
 
 /// What the boxes are narrowed for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,6 +180,69 @@ impl BoxContext<'_> {
             tail.cut(&mut domains);
         }
         self.narrow_all(&domains)
+    }
+
+    /// Bounds the unbounded variables, if in every direction towards infinity the leading terms of some
+    /// constraint, or of the objective under its ceiling, rule out a solution.
+    pub fn cut_far_field(&mut self) -> Result<(), Inconsistent> {
+        let (problem, domains) = (self.space.problem.clone(), self.variables().to_vec());
+        let mut probe = Probe {
+            problem: &problem,
+            domains: &domains,
+            ceiling: self.ceiling(),
+            work: 0,
+        };
+        let within = probe
+            .radius()
+            .map_or(Interval::ENTIRE, |radius| Interval::new(-radius, radius));
+        self.spend(probe.work);
+        let mut far = domains.iter().enumerate().filter(|(_, x)| !x.is_bounded());
+        far.try_for_each(|(variable, _)| self.narrow(variable, within))
+    }
+
+    /// Fails if the box lies about a pole or an edge of a domain, and the leading terms of the
+    /// constraints there rule out a solution.
+    pub fn check_poles(&mut self) -> Result<(), Inconsistent> {
+        let (problem, domains) = (self.space.problem.clone(), self.variables().to_vec());
+        let mut probe = Probe {
+            problem: &problem,
+            domains: &domains,
+            ceiling: self.ceiling(),
+            work: 0,
+        };
+        let evaluator = &mut self.space.prover.equations.evaluator;
+        evaluator.evaluate_in(&domains, Precision::Tight);
+        let is_empty =
+            probe.is_empty_about_pole(&evaluator.values) || is_empty_by_limits(&problem, &domains);
+        self.spend(probe.work + 4 * problem.plain.cell_count as u64);
+        if is_empty { Err(Inconsistent) } else { Ok(()) }
+    }
+
+    /// Runs HC4 in scalar arithmetic, which is slow, but tight even on subnormal values and huge angles.
+    pub fn propagate_tightly(&mut self) -> Result<(), Inconsistent> {
+        /// The work of a scalar sweep, as a multiple of one on lanes.
+        const SLOWNESS: u64 = 4;
+        let scheduler = Box::new(surebox_propagate::scheduler::Fifo::default());
+        let mut network = Network::new(
+            self.space.problem.program.clone(),
+            Precision::Tight,
+            scheduler,
+        );
+        let result = network
+            .load(self.dimensions())
+            .and_then(|()| network.propagate());
+        self.spend(SLOWNESS * network.work);
+        result.and_then(|()| self.narrow_all(network.dimensions()))
+    }
+
+    /// Whether the constraints hold on the box, with a search over the values of any parameters.
+    pub fn truth(&mut self) -> Truth {
+        (self.space.prover).truth(self.space.network.variables())
+    }
+
+    /// The work that this thread has done, on all boxes.
+    pub fn work(&self) -> u64 {
+        self.space.work()
     }
 
     /// Tells later stages where a good point may be. A coordinate that is not finite says nothing.

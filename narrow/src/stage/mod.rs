@@ -25,36 +25,50 @@
 //! assert!(pipeline.names().any(|name| name == "first"));
 //! ```
 
+mod algebra;
+mod cleared;
 mod context;
+mod corners;
+mod far_field;
 mod local_search;
 mod lower_bound;
 mod monotonicity;
 pub(crate) mod newton;
 mod pacing;
 mod pipeline;
+mod poles;
 mod pruner;
+mod quantifiers;
 mod redundant;
 mod relaxation;
 mod shaving;
 mod simplex;
 mod tails;
+mod tight;
 mod workspace;
 
 use dyn_clone::DynClone;
 use surebox_propagate::Inconsistent;
 
+pub use algebra::Algebra;
+pub use cleared::Cleared;
 pub use context::{BoxContext, Incumbent, LinearRelaxation, Purpose};
+pub use corners::Corners;
+pub use far_field::FarField;
 pub use local_search::LocalSearch;
 pub use lower_bound::LowerBound;
 pub use monotonicity::Monotonicity;
 pub use newton::Newton;
 pub use pipeline::{Pipeline, UnknownStage};
+pub use poles::Poles;
 pub use pruner::{Pruner, PrunerBuilder};
+pub use quantifiers::Quantifiers;
 pub use redundant::Redundant;
 pub use relaxation::Relaxation;
 pub use shaving::Shaving;
 pub use simplex::Simplex;
 pub use tails::Tails;
+pub use tight::Tight;
 
 use crate::Problem;
 
@@ -136,4 +150,6 @@ pub enum Timing {
     EachRound,
     /// In a round in which the stages before it have gained little.
     Reserve,
+    /// As `Reserve`, and whatever its record on a box that is about to be left undecided.
+    Last,
 }

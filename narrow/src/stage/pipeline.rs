@@ -1,7 +1,8 @@
 //! A list of stages, and the ways to edit it.
 
 use super::{
-    LocalSearch, LowerBound, Monotonicity, Newton, Relaxation, Shaving, Simplex, Stage, Tails,
+    Algebra, Cleared, Corners, FarField, LocalSearch, LowerBound, Monotonicity, Newton, Poles,
+    Quantifiers, Relaxation, Shaving, Simplex, Stage, Tails, Tight,
 };
 use crate::Technique;
 
@@ -29,18 +30,25 @@ impl Pipeline {
         }
     }
 
-    /// The built-in stages. The first four act only when optimising.
+    /// The built-in stages.
     pub fn standard() -> Self {
         Self::empty()
+            .push(Quantifiers::default())
             .push(Monotonicity::default())
             .push(LowerBound::default())
             .push(LocalSearch::default())
             .push(Tails::default())
+            .push(FarField::default())
+            .push(Algebra::default())
             .push(Shaving::default())
             .push(Newton::default())
             .push(Relaxation::default())
             .push(Simplex::default())
             .push(Simplex::with_cuts())
+            .push(Tight::default())
+            .push(Corners::default())
+            .push(Poles::default())
+            .push(Cleared::default())
     }
 
     /// The names of the stages, in order.
@@ -104,7 +112,8 @@ impl Pipeline {
                 "simplex" | "simplex with cuts" | "lower bound" => {
                     &[Technique::Relaxation, Technique::Simplex]
                 }
-                "tails" => &[Technique::Presolve],
+                "algebra" => &[Technique::Algebra],
+                "tails" | "far field" => &[Technique::Presolve],
                 _ => &[],
             }
         };

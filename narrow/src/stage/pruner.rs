@@ -243,7 +243,7 @@ impl Pruner {
                 Timing::Always => true,
                 // A box that will not be split gets no other chance.
                 Timing::Once => self.is_due(place) || narrow_enough(self.variables()),
-                Timing::EachRound | Timing::Reserve => false,
+                Timing::EachRound | Timing::Reserve | Timing::Last => false,
             };
             if is_wanted {
                 self.run(place, purpose, incumbent)?;
@@ -256,7 +256,7 @@ impl Pruner {
                 let is_wanted = match self.stages[place].timing {
                     Timing::Always | Timing::Once => false,
                     Timing::EachRound => true,
-                    Timing::Reserve => self.saving(gain) < GOOD_SAVING,
+                    Timing::Reserve | Timing::Last => self.saving(gain) < GOOD_SAVING,
                 };
                 if is_wanted && self.is_due(place) {
                     if self.is_isolated || narrow_enough(self.variables()) {
@@ -273,12 +273,13 @@ impl Pruner {
     }
 
     /// Runs each stage once, whatever its record, but not the reserve. So the result depends on the
-    /// box alone.
+    /// box alone. For [`Purpose::Pave`], the [last](Timing::Last) stages are left out too.
     pub fn run_each(&mut self, purpose: Purpose) -> Result<(), Inconsistent> {
         let _mode = DefaultMode::enter();
         self.space.is_relaxed = None;
         for place in 0..self.stages.len() {
-            if self.stages[place].timing != Timing::Reserve {
+            let timing = self.stages[place].timing;
+            if timing != Timing::Reserve && (timing != Timing::Last || purpose != Purpose::Pave) {
                 self.run(place, purpose, None)?;
             }
         }

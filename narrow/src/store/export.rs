@@ -189,5 +189,6 @@ fn rewrite(constraint: &Constraint, replace: &impl Fn(usize) -> Expr) -> Constra
         Constraint::Holds(expr, relation) => Constraint::Holds(expr.fold(node), *relation),
         Constraint::All(parts) => Constraint::All(each(parts)),
         Constraint::Any(parts) => Constraint::Any(each(parts)),
+        Constraint::Quantified(_) => constraint.map(&mut |expr| expr.fold(node)),
     }
 }

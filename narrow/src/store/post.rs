@@ -66,6 +66,13 @@ impl Store {
                 self.add_disjunction(constraint)?;
                 (Class::Nonlinear, Role::Disjunction)
             }
+            // As the one case of a disjunction, it narrows, and is proved only for every value.
+            Constraint::Quantified(_) => {
+                return self.add(&Constraint::Any(vec![
+                    constraint.clone(),
+                    Constraint::Any(Vec::new()),
+                ]));
+            }
             Constraint::All(parts) | Constraint::Any(parts) => {
                 let classes = parts
                     .iter()

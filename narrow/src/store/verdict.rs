@@ -15,6 +15,7 @@ pub(super) fn verdict(constraint: &Constraint, value: &impl Fn(usize) -> Scalar)
         Constraint::Holds(expr, relation) => return judge(evaluate(expr, value), *relation),
         Constraint::All(parts) => (parts, false),
         Constraint::Any(parts) => (parts, true),
+        Constraint::Quantified(inner) => return verdict(inner.body(), value),
     };
     let mut result = Some(!decisive);
     for part in parts {

@@ -30,6 +30,9 @@ fn expression(point: &Point, depth: u32, rng: &mut Rng) -> Expr {
         10 => match *rng.choice(Binary::ALL).unwrap() {
             // Substituting the point would turn a real power of a negative base into an integer one.
             Binary::Pow => (a.abs() + 1).pow(b),
+            function if function.has_order() => {
+                Expr::from(rng.i32(-2..4)).apply_binary(function, b)
+            }
             function => a.apply_binary(function, b),
         },
         _ => a.chi(&b, -&a),

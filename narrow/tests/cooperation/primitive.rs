@@ -26,7 +26,7 @@ fn every_primitive_keeps_the_contract() {
     for &f in Unary::ALL {
         cases.push((Primitive::unary(f, 0, 2), Box::new(move |x, _| f.apply(x))));
     }
-    for &f in Binary::ALL {
+    for &f in Binary::ALL.iter().filter(|f| !f.has_order()) {
         cases.push((
             Primitive::binary(f, 0, 1, 2),
             Box::new(move |x, y| f.apply(x, y)),

@@ -183,3 +183,31 @@ fn halves(x: Interval, integer: bool) -> [Interval; 2] {
     };
     [Interval::new(x.lo(), below), Interval::new(above, x.hi())]
 }
+
+/// Tuning: the sizes that part the roots of ordinary size from the others. They are unlikely roots.
+const SHELLS: [f64; 2] = [1.7e4, 17.3];
+
+/// Parts an unbounded box into slabs, the farthest first, and ends with its part near the origin.
+pub(super) fn push_shells(domains: &[Interval], priority: f64, children: &mut Vec<Node<Interval>>) {
+    let (mut core, mut parts) = (domains.to_vec(), Vec::new());
+    for size in SHELLS {
+        for variable in (0..domains.len()).filter(|&variable| !domains[variable].is_bounded()) {
+            let (x, reach) = (
+                core[variable],
+                (size * domains[variable].mig().max(1.0)).min(f64::MAX),
+            );
+            for slab in [Interval::new(x.lo(), -reach), Interval::new(reach, x.hi())] {
+                core[variable] = slab;
+                parts.extend((!slab.is_empty()).then(|| core.clone()));
+            }
+            core[variable] = x.intersect(Interval::new(-reach, reach));
+        }
+    }
+    parts.push(core);
+    let depth = parts.len().next_power_of_two().ilog2().max(1);
+    children.extend(parts.into_iter().map(|domains| Node {
+        domains,
+        depth,
+        priority,
+    }));
+}

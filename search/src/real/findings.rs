@@ -15,6 +15,8 @@ pub(super) struct Findings<'a> {
     /// The nodes of a paving that wait for its next round.
     pub(super) parked: Vec<Node<Interval>>,
     pub(super) undecided: usize,
+    /// The undecided boxes that splitting could not make small.
+    pub(super) wide: usize,
     /// The isolated solutions, by where their shadows start, and the longest shadow.
     isolated: BTreeSet<(i64, usize)>,
     longest: f64,
@@ -30,7 +32,7 @@ fn sort_key(x: f64) -> i64 {
 impl Findings<'_> {
     /// Takes over the boxes of an earlier run.
     pub(super) fn restore(&mut self, regions: Vec<Region>) {
-        self.undecided = 0;
+        (self.undecided, self.wide) = (0, 0);
         self.isolated.clear();
         self.regions.clear();
         regions
@@ -38,10 +40,19 @@ impl Findings<'_> {
             .for_each(|region| _ = self.insert(region));
     }
 
+    /// Forgets all but the boxes that hold exactly one solution.
+    pub(super) fn keep_unique(&mut self) {
+        let mut regions = std::mem::take(&mut self.regions);
+        regions.retain(|region| region.kind == Kind::Unique);
+        self.restore(regions);
+    }
+
     /// Keeps a box, and tells whether it is new. A solution near a cut is found from both sides.
     fn insert(&mut self, region: Region) -> bool {
         let mut is_new = true;
         self.undecided += usize::from(matches!(region.kind, Kind::Unknown | Kind::Exists));
+        let is_wide = |x: &Interval| x.width() > 1e-4 * x.mig().max(1.0);
+        self.wide += usize::from(region.kind == Kind::Unknown && region.bounds.iter().any(is_wide));
         if region.kind == Kind::Unique {
             let shadow = shadow(&region.bounds);
             let near = self.isolated.range(

@@ -26,6 +26,8 @@ impl Solver<'_> {
             regions: Vec::new(),
             objective: None,
             is_paving: false,
+            has_stalled: false,
+            diagnoses: Vec::new(),
             nodes: 0,
             elapsed: started.elapsed(),
             contractors: Stats::default(),

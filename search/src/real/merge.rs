@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use surebox_narrow::{Isolation, Prover};
 
+use super::settle::Settler;
 use super::{Kind, Region};
 use crate::{Interval, IntervalBox};
 
@@ -166,8 +167,9 @@ pub(super) fn merge(
     mut regions: Vec<Region>,
     eps: f64,
     is_paving: bool,
-    prover: &mut Prover,
+    settler: &mut Settler<'_>,
 ) -> Vec<Region> {
+    let prover = settler.pruner.prover();
     regions.sort_by(order);
     let is_square = prover.problem().is_determined();
     let is_small = |region: &Region| is_square || !is_paving || region.bounds.max_width() <= eps;
@@ -181,6 +183,10 @@ pub(super) fn merge(
             .collect();
         merge_undecided(undecided, eps, prover, &mut regions);
     }
+    if is_square && !prover.problem().is_uncertain() && !settler.signals.is_halted() {
+        settler.settle(&mut regions);
+    }
+    let prover = settler.pruner.prover();
     let is_isolated = |region: &mut Region| {
         region.kind == Kind::Unique || (region.kind == Kind::Exists && !is_paving)
     };

@@ -4,12 +4,14 @@ mod branch;
 mod checkpoint;
 mod findings;
 mod hull;
+mod hunt;
 mod merge;
 mod optimize;
 mod overlap;
 mod pave;
 mod report;
 mod run;
+mod settle;
 mod solve;
 mod verify;
 
@@ -21,7 +23,7 @@ use surebox_narrow::stage::PrunerBuilder;
 use surebox_propagate::{Contractor, Scheduler};
 
 pub use checkpoint::{Checkpoint, Dispatcher, Goal, LoadError, Task};
-pub use report::{Kind, Region, Report};
+pub use report::{Diagnosis, Kind, Region, Report};
 pub use verify::{Verification, Verifier};
 
 use crate::control::{Control, control_methods};

@@ -19,6 +19,9 @@ use crate::{Error, Interval, Model, Node, Stop, frontier};
 /// A feasible point beyond this value ends the search: the problem is taken as unbounded.
 pub(super) const UNBOUNDED: f64 = 1e300;
 
+/// Tuning: the share by which the value of a point with parameters is overstated.
+pub(super) const PARAMETER_ROOM: f64 = 1e-9;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gaps {
     pub(super) relative: f64,
@@ -73,6 +76,8 @@ struct Shared<'a> {
     signals: Signals,
     gaps: Gaps,
     sense: Sense,
+    /// The number of the model's variables, after which a point has its parameters.
+    variables: usize,
     /// The value at the best point. It changes only under the lock on `point`.
     best: Least,
     point: Mutex<(Option<Region>, Option<OnSolution<'a>>)>,
@@ -93,7 +98,12 @@ impl Incumbent for Shared<'_> {
         self.gaps.ceiling(self.best.get())
     }
 
-    fn offer(&self, found: Feasible) {
+    fn offer(&self, mut found: Feasible) {
+        if found.bounds.len() > self.variables {
+            // The parameters are not reported, so a verifier needs room to find them again.
+            found.value += PARAMETER_ROOM * found.value.abs().max(1e-3);
+            found.bounds.truncate(self.variables);
+        }
         let (point, callback) = &mut *lock(&self.point);
         if found.value < self.best.get() {
             self.best.lower_to(found.value);
@@ -207,6 +217,7 @@ impl Solver<'_> {
             signals,
             gaps: self.gaps,
             sense,
+            variables: model.variables().len(),
             best: Least::new(state.best),
             point,
             floor: Least::new(state.floor),

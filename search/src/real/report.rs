@@ -6,7 +6,7 @@ use surebox_interval_core::DefaultMode;
 use surebox_propagate::Stats;
 
 use super::Checkpoint;
-use crate::{Interval, IntervalBox, Stop};
+use crate::{Cause, Interval, IntervalBox, Stop};
 
 /// What is proved of a box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,6 +78,18 @@ impl Region {
     }
 }
 
+/// A likely reason why some boxes stay undecided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The reason.
+    pub cause: Cause,
+    /// The place among the model's constraints of the one to look at, if there is one.
+    pub constraint: Option<usize>,
+    /// The places of the boxes among [`Report::regions`]. Of very many, only some are examined.
+    pub regions: Vec<usize>,
+}
+
 /// The result of a search.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -85,6 +97,8 @@ pub struct Report {
     pub(super) regions: Vec<Region>,
     pub(super) objective: Option<Interval>,
     pub(super) is_paving: bool,
+    pub(super) has_stalled: bool,
+    pub(super) diagnoses: Vec<Diagnosis>,
     pub(super) nodes: u64,
     pub(super) elapsed: Duration,
     pub(super) contractors: Stats,
@@ -120,6 +134,16 @@ impl Report {
     /// Whether the boxes pave a set with dimension, and do not stand for isolated solutions.
     pub fn is_paving(&self) -> bool {
         self.is_paving
+    }
+
+    /// Whether a search for isolated solutions stopped gaining, and ended with a paving.
+    pub fn has_stalled(&self) -> bool {
+        self.has_stalled
+    }
+
+    /// After `solve`, why boxes that stand for isolated solutions are `unknown`.
+    pub fn diagnoses(&self) -> &[Diagnosis] {
+        &self.diagnoses
     }
 
     /// Bounds on the volume of the solution set: that of the inner boxes, and that of all boxes.

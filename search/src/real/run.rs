@@ -52,7 +52,12 @@ impl<'a> Solver<'a> {
             signals.apply_clock();
             signals.is_halted()
         };
-        let mut problem = Problem::builder(model)
+        // An optimum is over the parameters too. They are further dimensions, which a saved box may lack.
+        let lifted = (goal == Goal::Optimize)
+            .then(|| model.with_parameters_as_variables())
+            .flatten();
+        let compiled = lifted.as_ref().unwrap_or(model);
+        let mut problem = Problem::builder(compiled)
             .with_objective(goal == Goal::Optimize)
             .until(&stop);
         let redundant = self.redundant.iter().cloned().map(Redundant::new);
@@ -64,7 +69,7 @@ impl<'a> Solver<'a> {
             (problem, pruner) = (problem.without(technique), pruner.without(technique));
         }
         if self.without.contains(&Technique::Hc4) {
-            pruner = pruner.filter(Decomposition::new(model));
+            pruner = pruner.filter(Decomposition::new(compiled));
         }
         let problem = problem.build()?;
         let pruner = signals.guarded(|| pruner.build(problem.clone()));
@@ -102,6 +107,8 @@ impl Report {
             regions: Vec::new(),
             objective: None,
             is_paving: state.is_paving,
+            has_stalled: false,
+            diagnoses: Vec::new(),
             nodes: state.nodes,
             elapsed: signals.started.elapsed(),
             contractors,

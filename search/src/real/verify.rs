@@ -5,9 +5,10 @@ use surebox_interval_core::round::two_sum;
 use surebox_narrow::Sense;
 use surebox_narrow::{Isolation, Problem, Prover, Truth};
 
+use super::optimize::PARAMETER_ROOM;
 use super::overlap::{Tree, share_length};
 use super::{Kind, Region};
-use crate::{Error, Interval, IntervalBox, Model, Technique};
+use crate::{Error, Interval, IntervalBox, Limits, Model, Solver, Technique};
 
 /// Whether a claim was proved again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,8 @@ pub struct Verifier {
     prover: Prover,
     /// For the model with its objective, if it has one.
     optimum: Option<(Sense, Prover)>,
+    /// The model with its parameters as variables, if it has any.
+    lifted: Option<Model>,
     variables: usize,
 }
 
@@ -90,6 +93,7 @@ impl Verifier {
                 Some((sense, _)) => Some((sense, prover(true)?)),
                 None => None,
             },
+            lifted: model.with_parameters_as_variables(),
             variables: model.variables().len(),
         })
     }
@@ -98,7 +102,35 @@ impl Verifier {
     /// ignores it.
     pub fn check(&mut self, region: &Region) -> Verification {
         let _mode = DefaultMode::enter();
-        check_with(&mut self.prover, self.variables, region)
+        match check_with(&mut self.prover, self.variables, region) {
+            Verification::Unconfirmed if region.kind == Kind::Exists => {
+                confirmed_if(self.best_over_parameters(region, false, None).is_some())
+            }
+            verification => verification,
+        }
+    }
+
+    /// The objective, or else 0, at a feasible point of a box, for values of the parameters that a
+    /// short search finds.
+    fn best_over_parameters(
+        &self,
+        region: &Region,
+        has_objective: bool,
+        tolerance: Option<f64>,
+    ) -> Option<Interval> {
+        const NODES: u64 = 5000;
+        let mut model = self.lifted.as_ref()?.within(&region.bounds);
+        if !has_objective {
+            model.minimize(0);
+        }
+        let solver = Solver::new(&model)
+            .threads(1)
+            .limits(Limits::default().nodes(NODES));
+        let solver = solver
+            .relative_gap(0.1 * PARAMETER_ROOM)
+            .absolute_gap(1e-4 * PARAMETER_ROOM);
+        let report = solver.equation_tolerance(tolerance).optimize().ok()?;
+        report.objective().filter(|_| !report.regions().is_empty())
     }
 
     /// Proves that the best point is feasible, and that its objective is as good as `objective`
@@ -111,6 +143,30 @@ impl Verifier {
         tolerance: f64,
     ) -> Verification {
         let _mode = DefaultMode::enter();
+        let verification = self.check_for_every_parameter(best, objective, tolerance);
+        if verification != Verification::Unconfirmed || best.bounds.len() != self.variables {
+            return verification;
+        }
+        let tolerance = (!best.kind.is_proved()).then_some(tolerance);
+        let (found, sense) = (
+            self.best_over_parameters(best, true, tolerance),
+            self.optimum.as_ref().map(|x| x.0),
+        );
+        confirmed_if(found.is_some_and(|found| {
+            objective.contains(if sense == Some(Sense::Maximize) {
+                found.lo()
+            } else {
+                found.hi()
+            })
+        }))
+    }
+
+    fn check_for_every_parameter(
+        &mut self,
+        best: &Region,
+        objective: Interval,
+        tolerance: f64,
+    ) -> Verification {
         let Some((sense, prover)) = &mut self.optimum else {
             return Verification::Unconfirmed;
         };

@@ -242,6 +242,6 @@ fn a_root_of_high_multiplicity_is_one_box() {
     let report = solve(&model([Interval::new(-2.0, 2.0)], |model, [x]| {
         model.require(expanded(x).equals(0))
     }));
-    assert_eq!(kinds(&report), [Kind::Exists]);
+    assert_eq!(kinds(&report), [Kind::Unique]);
     assert!(report.regions()[0].bounds()[0].contains(1.0));
 }

@@ -5,6 +5,8 @@
 mod claims;
 mod oracle;
 mod planted;
+mod posed;
+mod quantified;
 
 use std::ops::Range;
 
@@ -16,9 +18,9 @@ use surebox_search::{Isa, Limits, Solver, Technique, frontier, splitter};
 use oracle::Oracle;
 use planted::Planted;
 
-fn seeds() -> Range<u64> {
+fn seeds(usual: u64) -> Range<u64> {
     let Ok(text) = std::env::var("SUREBOX_SEEDS") else {
-        return 0..3000;
+        return 0..usual;
     };
     let (first, end) = text.split_once("..").expect("SUREBOX_SEEDS is a range");
     first.parse().unwrap()..end.parse().unwrap()
@@ -109,7 +111,7 @@ fn check_search(planted: &Planted, rng: &mut Rng, oracle: &mut Oracle) -> Result
 #[test]
 fn no_solution_is_lost_and_no_claim_is_false() {
     let (mut oracle, mut confirmed, mut faults) = (Oracle::new(), 0, Vec::new());
-    for seed in seeds() {
+    for seed in seeds(3000) {
         let mut rng = Rng::with_seed(seed);
         let planted = Planted::new(&mut rng, &mut oracle);
         match check_contractor(&planted, &mut rng)
@@ -122,7 +124,7 @@ fn no_solution_is_lost_and_no_claim_is_false() {
             }
         }
     }
-    let models = seeds().count() as u64;
+    let models = seeds(3000).count() as u64;
     println!("{models} models, {confirmed} claims confirmed");
     assert_eq!(faults, [0u64; 0]);
     assert!(

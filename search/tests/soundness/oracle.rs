@@ -120,6 +120,11 @@ fn side(x: &Values, threshold: &BigFloat) -> Result<i32, Lack> {
     }
 }
 
+fn quotients(above: &Values, below: &Values, precisions: &[usize]) -> Values {
+    let quotient = |(i, &bits): (usize, &usize)| above[i].div(&below[i], bits, ToEven);
+    precisions.iter().enumerate().map(quotient).collect()
+}
+
 fn require(is_defined: bool) -> Result<(), Lack> {
     is_defined.then_some(()).ok_or(Lack::Undefined)
 }
@@ -254,7 +259,45 @@ impl Oracle {
             Unary::Atanh => {
                 require(against(-1.0)? > 0 && against(1.0)? < 0).map(|()| BigFloat::atanh)?
             }
-            _ => panic!("the oracle lacks {function:?}"),
+            Unary::Log2 | Unary::Log10 => {
+                let base = big(if function == Unary::Log2 { 2.0 } else { 10.0 });
+                let base = self.unary(Unary::Ln, &vec![base; x.len()], precisions)?;
+                return Ok(quotients(
+                    &self.unary(Unary::Ln, x, precisions)?,
+                    &base,
+                    precisions,
+                ));
+            }
+            Unary::Sinc if against(0.0)? == 0 => return Ok(vec![big(1.0); x.len()]),
+            Unary::Sinc => {
+                return Ok(quotients(
+                    &self.unary(Unary::Sin, x, precisions)?,
+                    x,
+                    precisions,
+                ));
+            }
+            Unary::Cbrt if against(0.0)? == 0 => return Ok(x.clone()),
+            Unary::Cbrt => {
+                let size = x.iter().map(BigFloat::abs).collect();
+                let third = quotients(
+                    &self.unary(Unary::Ln, &size, precisions)?,
+                    &vec![big(3.0); x.len()],
+                    precisions,
+                );
+                let roots = self.unary(Unary::Exp, &third, precisions)?;
+                return Ok(roots
+                    .iter()
+                    .map(|root| {
+                        if x[0].is_negative() {
+                            -root
+                        } else {
+                            root.clone()
+                        }
+                    })
+                    .collect());
+            }
+            // `posed` plants solutions of these without their values.
+            _ => return Err(Lack::Undecided),
         };
         // These functions are exact only at 0 and 1, and there only if the result is one of those.
         let is_trivial = |x: &BigFloat| !x.inexact() && (x.is_zero() || *x == big(1.0));
@@ -336,7 +379,7 @@ impl Oracle {
                     &precisions.iter().map(turn).collect(),
                 )
             }
-            _ => panic!("the oracle lacks {function:?}"),
+            _ => return Err(Lack::Undecided),
         })
     }
 }

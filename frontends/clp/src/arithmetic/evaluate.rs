@@ -395,10 +395,15 @@ impl<'m> Evaluator<'m> {
 
 /// Whether an operation is undefined somewhere.
 fn is_partial(name: Atom, arity: usize) -> bool {
-    use Unary::{Acos, Acosh, Asin, Atanh, Ln, Sqrt, Tan};
+    use Unary::*;
     match name.as_function() {
         Some(function) => {
-            arity == 2 || matches!(function, Sqrt | Ln | Tan | Asin | Acos | Acosh | Atanh)
+            let is_plain = matches!(function, Abs | Sign | Floor | Ceil | Exp | Sin | Cos | Atan);
+            let is_special = matches!(
+                function,
+                Sinh | Cosh | Tanh | Asinh | Cbrt | Sinc | Erf | Erfc
+            );
+            arity == 2 || !(is_plain || is_special)
         }
         None => matches!(
             name,
@@ -417,7 +422,7 @@ pub fn verdict(comparison: Comparison, a: &Operand, b: &Operand) -> Option<bool>
     }
 }
 
-fn folded(expr: Expr, is_integer: bool, is_ground: bool) -> Operand {
+pub(super) fn folded(expr: Expr, is_integer: bool, is_ground: bool) -> Operand {
     match is_ground.then(|| expr.as_number()).flatten() {
         Some(range) => Operand::Number(range.into()),
         None => Operand::Real(expr, is_integer),

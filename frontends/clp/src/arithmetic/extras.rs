@@ -1,9 +1,9 @@
 //! The rarer functions, numbers written with their precision, and a program's own functions.
 
-use surebox_narrow::{Expr, Unary};
+use surebox_narrow::{Binary, Expr, Unary};
 
 use super::Number;
-use super::evaluate::{Evaluator, Operand};
+use super::evaluate::{Evaluator, Operand, folded};
 use crate::machine::Raise;
 use crate::term::atoms::*;
 use crate::term::{Atom, Cell};
@@ -69,8 +69,18 @@ impl Evaluator<'_> {
                 .and_then(|x| self.arithmetic(MINUS, x, integer(1))),
             ("rdiv", [x, y]) => self.partial(SLASH, x.clone(), y.clone()),
             ("pow", [x, y]) => self.partial(CARET, x.clone(), y.clone()),
-            ("log2", [x]) => self.partial(LOG, integer(2), x.clone()),
-            ("log10", [x]) => self.partial(LOG, integer(10), x.clone()),
+            ("besselj" | "bessely" | "besseli" | "besselk", [order, x]) => {
+                let Operand::Number(Number::Int(order @ -1000..=1000)) = order else {
+                    return Err(self.machine.type_error("order_up_to_1000", first));
+                };
+                self.partial_operations += 1;
+                let is_ground = matches!(x, Operand::Number(_));
+                let (order, x) = (Expr::from(*order as i32), self.expression(x.clone()).0);
+                let function = Binary::ALL
+                    .iter()
+                    .find(|function| function.name() == &*text);
+                function.map(|&function| folded(order.apply_binary(function, x), false, is_ground))
+            }
             ("minr", [x, y]) => self.arithmetic(MIN, x.clone(), y.clone()),
             ("maxr", [x, y]) => self.arithmetic(MAX, x.clone(), y.clone()),
             ("cmpr", [x, y]) => self

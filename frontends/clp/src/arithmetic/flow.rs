@@ -97,13 +97,14 @@ fn apply(
 fn unary(function: Unary, x: Interval) -> (Interval, bool, bool) {
     let value = function.apply(x);
     let (is_defined, is_smooth) = match function {
-        Unary::Sqrt | Unary::Ln => (x.lo() >= 0.0, x.lo() > 0.0),
+        Unary::Sqrt | Unary::Ln | Unary::Log2 | Unary::Log10 => (x.lo() >= 0.0, x.lo() > 0.0),
         Unary::Asin | Unary::Acos | Unary::Atanh => (x.mag() <= 1.0, x.mag() < 1.0),
         Unary::Acosh => (x.lo() >= 1.0, x.lo() > 1.0),
         Unary::Abs => (true, !x.contains(0.0)),
         Unary::Sign | Unary::Floor | Unary::Ceil => (true, value.is_point()),
         Unary::Exp | Unary::Sin | Unary::Cos | Unary::Tan | Unary::Atan => (true, true),
         Unary::Sinh | Unary::Cosh | Unary::Tanh | Unary::Asinh => (true, true),
+        Unary::Sinc | Unary::Erf | Unary::Erfc => (true, true),
         _ => (false, false),
     };
     (value, is_defined, is_smooth)

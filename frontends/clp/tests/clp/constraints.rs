@@ -193,3 +193,33 @@ fn optima_are_enclosed() {
         X > 0, catch(maximize(X), error(E, _), true) ==> X in (0, inf), E = evaluation_error(unbounded)
     ");
 }
+
+#[test]
+fn special_functions_have_their_values_and_their_domains() {
+    let program = program("");
+    for (query, value) in [
+        ("X is erf(1)", "0.8427007929497148693412206"),
+        ("{gamma(X) =:= 24, X >= 2}", "5"),
+        ("X is besselj(0, 1)", "0.7651976865579665514497175"),
+        (
+            "{besselk(1, Y) =:= X}, Y = 1",
+            "0.6019072301972345747375400",
+        ),
+    ] {
+        let found = range(&answers(&program, query)[0], "X");
+        assert!(
+            found.intersects(value.parse().unwrap()) && found.width() < 1e-9,
+            "{query}: {found}"
+        );
+    }
+    for undefined in [
+        "gamma(X)",
+        "lgamma(X)",
+        "log2(X)",
+        "log10(X)",
+        "bessely(0, X)",
+    ] {
+        let query = format!("{{0 * {undefined} =:= 0}}, X = -1");
+        assert_eq!(outcome(&program, &query), "false", "{query}");
+    }
+}

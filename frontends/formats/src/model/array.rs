@@ -238,9 +238,33 @@ impl Value {
 
     pub(super) fn div(&self, divisor: &Self, budget: &mut Budget) -> Checked<Self> {
         divisor.scalar()?;
-        self.scale(divisor, budget, |a, b, budget| {
-            a.combine(b, budget, |a, b| a / b)
+        self.scale(divisor, budget, Scalar::div)
+    }
+
+    /// The cross product of two vectors of three entries.
+    pub(super) fn cross(&self, other: &Self, budget: &mut Budget) -> Checked<Self> {
+        if let Some(odd) = [self, other].into_iter().find(|x| x.shape().len() != 3) {
+            return Err(format!("`cross` takes vectors of 3, not {}", odd.shape()));
+        }
+        Self::build(self.shape(), budget, |index, budget| {
+            let mut term = |a: usize, b: usize| {
+                self.spread((index + a) % 3)
+                    .mul(other.spread((index + b) % 3), budget)
+            };
+            let (forward, backward) = (term(1, 2)?, term(2, 1)?);
+            Scalar::sum([forward, backward.neg(budget)?].iter(), budget)
         })
+    }
+
+    pub(super) fn trace(&self, budget: &mut Budget) -> Checked<Self> {
+        let size = self.shape().rows;
+        if self.shape() != Shape::matrix(size, size) {
+            return Err(format!(
+                "`trace` takes a square matrix, not {}",
+                self.shape()
+            ));
+        }
+        Scalar::sum(self.entries().iter().step_by(size + 1), budget).map(Self::Scalar)
     }
 
     pub(super) fn pow(&self, exponent: &Self, budget: &mut Budget) -> Checked<Self> {

@@ -18,6 +18,10 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    pub(super) fn operations(&self) -> usize {
+        self.operations
+    }
+
     /// Fails if `operations` more would pass the limit.
     pub(super) fn check_room(&self, operations: usize) -> Checked<()> {
         if self.operations.saturating_add(operations) > limits::OPERATIONS {

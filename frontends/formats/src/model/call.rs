@@ -4,6 +4,7 @@ use surebox_narrow::{Binary, Op, Unary};
 
 use super::array::{Shape, Value};
 use super::budget::{Budget, Checked};
+use super::complex::Part;
 use super::function::Function;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
@@ -20,6 +21,9 @@ enum Builtin {
     Upper,
     Chi,
     Diff,
+    Cross,
+    Trace,
+    Part(Part),
     Sum,
 }
 
@@ -33,6 +37,12 @@ const OTHER_BUILTINS: &[(&str, Builtin)] = &[
     ("chi", Builtin::Chi),
     ("diff", Builtin::Diff),
     ("sum", Builtin::Sum),
+    ("cross", Builtin::Cross),
+    ("trace", Builtin::Trace),
+    ("re", Builtin::Part(Part::Real)),
+    ("im", Builtin::Part(Part::Imaginary)),
+    ("conj", Builtin::Part(Part::Conjugate)),
+    ("arg", Builtin::Part(Part::Angle)),
 ];
 
 fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
@@ -85,6 +95,26 @@ fn check_arity(name: Token<'_>, wanted: usize, arguments: &[Value]) -> Checked<(
     ))
 }
 
+fn check_order(function: Binary, order: &Scalar) -> Checked<()> {
+    const LARGEST: i64 = 1000;
+    let least = if matches!(function, Binary::Polygamma | Binary::SincDerivative) {
+        0
+    } else {
+        -LARGEST
+    };
+    if function.has_order()
+        && !order
+            .as_integer()
+            .is_some_and(|n| (least..=LARGEST).contains(&n))
+    {
+        let name = function.name();
+        return Err(format!(
+            "in `{name}(n, x)`, the order `n` must be a constant integer from {least} to {LARGEST}"
+        ));
+    }
+    Ok(())
+}
+
 impl Builtin {
     fn apply(self, name: Token<'_>, arguments: &[Value], budget: &mut Budget) -> Checked<Value> {
         match self {
@@ -94,6 +124,10 @@ impl Builtin {
             Self::Binary(function) => {
                 check_arity(name, 2, arguments)?;
                 let (a, b) = (arguments[0].scalar()?, arguments[1].scalar()?);
+                if function == Binary::Pow && (a.is_complex() || b.is_complex()) {
+                    return a.pow(b, budget).map(Value::from);
+                }
+                check_order(function, a)?;
                 Ok(a.combine(b, budget, |a, b| a.apply_binary(function, b))?
                     .into())
             }
@@ -106,6 +140,11 @@ impl Builtin {
                 budget.build(2 * size + 1)?;
                 Ok(Scalar::Real(test.chi(below, above)).into())
             }
+            Self::Cross => check_arity(name, 2, arguments)
+                .and_then(|()| arguments[0].cross(&arguments[1], budget)),
+            Self::Trace => {
+                check_arity(name, 1, arguments).and_then(|()| arguments[0].trace(budget))
+            }
             Self::Diff => jacobian(&arguments[0], &arguments[1..], budget),
             _ => {
                 check_arity(name, 1, arguments)?;
@@ -116,6 +155,9 @@ impl Builtin {
 
     fn apply_to_entry(self, x: &Scalar, budget: &mut Budget) -> Checked<Scalar> {
         match self {
+            Self::Part(part) => x.part(part, budget),
+            Self::Unary(function) if x.is_complex() => x.apply_complex(function, budget),
+            Self::Square if x.is_complex() => x.pow(&Scalar::Integer(2), budget),
             Self::Unary(function) => x.apply(budget, |x| x.apply(function)),
             Self::Square => x.apply(budget, |x| x.powi(2)),
             _ => {

@@ -1,6 +1,6 @@
 //! Expressions, with the precedence of mathematics.
 
-use surebox_narrow::{Expr, Interval};
+use surebox_narrow::{Complex, Expr, Interval, Unary};
 
 use super::Language;
 use super::array::Value;
@@ -199,9 +199,7 @@ impl<'a> Parser<'a> {
             Kind::Open => self.nested(Self::brackets),
             Kind::OpenSquare => self.nested(Self::interval).map(Value::from),
             Kind::Bar => self.nested(Self::absolute_value).map(Value::from),
-            Kind::Less if self.language == Language::Minibex => {
-                self.nested(Self::ball).map(Value::from)
-            }
+            Kind::Less if self.language == Language::Minibex => self.nested(Self::ball),
             Kind::Hash => self.double_from_bits().map(Value::from),
             _ => Err(self.unexpected("an expression")),
         }
@@ -259,6 +257,9 @@ impl<'a> Parser<'a> {
                 .or_insert_with(|| Expr::enclosed(Interval::PI));
             return Ok(Scalar::Real(pi.clone()).into());
         }
+        if name.is_word("i") && self.has_complex_variable() {
+            return Ok(Scalar::from(Complex::new(0, 1)).into());
+        }
         let is_infinity = name.is_any_word(&["oo", "inf", "∞"]);
         if is_infinity && self.peek().kind != Kind::Open {
             return Ok(Scalar::Infinite { negative: false }.into());
@@ -299,16 +300,18 @@ impl<'a> Parser<'a> {
     }
 
     /// `<centre, radius>`.
-    fn ball(&mut self) -> Parsed<Scalar> {
+    fn ball(&mut self) -> Parsed<Value> {
         let start = self.advance().start;
-        let centre = self.scalar()?;
+        let centre = self.expression()?;
         self.expect(Kind::Comma, "`,` between the centre and the radius")?;
         let radius = self.scalar()?;
         self.expect(Kind::Greater, "`>`")?;
         self.compute(start, |budget| {
-            let low = centre.combine(&radius, budget, |a, b| a - b)?;
-            let high = centre.combine(&radius, budget, |a, b| a + b)?;
-            Scalar::range(&low, &high, budget)
+            centre.scale(&radius.into(), budget, |centre, radius, budget| {
+                let low = centre.combine(radius, budget, |a, b| a - b)?;
+                let high = centre.combine(radius, budget, |a, b| a + b)?;
+                Scalar::range(&low, &high, budget)
+            })
         })
     }
 
@@ -316,6 +319,9 @@ impl<'a> Parser<'a> {
         let start = self.advance().start;
         let inside = self.scalar()?;
         self.expect(Kind::Bar, "an operator or `|`")?;
-        self.compute(start, |budget| inside.apply(budget, |x| x.abs()))
+        self.compute(start, |budget| match inside.is_complex() {
+            true => inside.apply_complex(Unary::Abs, budget),
+            false => inside.apply(budget, |x| x.abs()),
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! The blocks and loops of Minibex.
 
-use surebox_narrow::Variable;
+use surebox_narrow::{Complex, Variable};
 
 use super::array::{Shape, Value};
 use super::lexer::{Kind, Token};
@@ -87,6 +87,8 @@ impl<'a> Parser<'a> {
 
     fn constants(&mut self) -> Parsed<()> {
         while !self.at_block_end() {
+            // Ibex marks with a star the constants that a program may change later.
+            self.eat(Kind::Times);
             let name = self.new_name()?;
             let shape = Shape::declared(&self.sizes()?);
             let is_member = self.eat_in();
@@ -125,6 +127,7 @@ impl<'a> Parser<'a> {
         while !self.at_block_end() {
             let name = self.new_name()?;
             let sizes = self.sizes()?;
+            let is_complex = self.eat_word("complex");
             let domain = match self.eat_in() {
                 true => Some(self.domain_of_shape(Shape::declared(&sizes))?),
                 false => None,
@@ -137,7 +140,7 @@ impl<'a> Parser<'a> {
                         .help("give each variable its own `in`"),
                 );
             }
-            self.declare_variables(name, &sizes, domain.as_ref())?;
+            self.declare_variables(name, &sizes, is_complex, domain.as_ref())?;
             let comma = self.separator(
                 name,
                 if domain.is_some() {
@@ -155,10 +158,11 @@ impl<'a> Parser<'a> {
         &mut self,
         name: Token<'a>,
         sizes: &[usize],
+        is_complex: bool,
         domain: Option<&Value>,
     ) -> Parsed<()> {
         let shape = Shape::declared(sizes);
-        self.reserve_variables(name.start, shape.len())?;
+        self.reserve_variables(name.start, shape.len() << usize::from(is_complex))?;
         // Each entry has its own copy of the name.
         self.compute(name.start, |budget| {
             budget.build((name.text.len() / 32).saturating_mul(shape.len()))
@@ -166,8 +170,19 @@ impl<'a> Parser<'a> {
         let value = Value::build(shape, &mut self.budget, |index, budget| {
             let bounds = domain.map(|domain| domain.spread(index).bounds(budget));
             let [low, high] = bounds.transpose()?.unwrap_or_default();
-            let variable = Variable::between(entry_name(name.text, sizes, index), low, high);
-            Ok(Scalar::Real(self.model.declare(variable)))
+            let mut declare = |name| {
+                self.model
+                    .declare(Variable::bounded_by(name, low.clone(), high.clone()))
+            };
+            let name = entry_name(name.text, sizes, index);
+            Ok(match is_complex {
+                true => Complex::new(
+                    declare(format!("re({name})")),
+                    declare(format!("im({name})")),
+                )
+                .into(),
+                false => Scalar::Real(declare(name)),
+            })
         });
         let value = value.map_err(|message| self.fault(name.start, message))?;
         self.budget.parameters.close_statement();

@@ -5,6 +5,7 @@
 mod array;
 mod budget;
 mod call;
+mod complex;
 mod expression;
 mod function;
 mod index;
@@ -12,6 +13,7 @@ mod lexer;
 mod minibex;
 mod parameters;
 mod parser;
+mod quantifier;
 mod realpaver;
 mod relation;
 mod scalar;

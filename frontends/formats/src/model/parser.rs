@@ -25,6 +25,8 @@ pub(super) struct Parser<'a> {
     /// Grows by one for each token taken, and for each 16 bytes of text passed.
     effort: usize,
     depth: usize,
+    text: &'a str,
+    is_complex: Option<bool>,
 }
 
 impl<'a> Parser<'a> {
@@ -39,6 +41,8 @@ impl<'a> Parser<'a> {
             literals: FxHashMap::default(),
             effort: 0,
             depth: 0,
+            text,
+            is_complex: None,
         }
     }
 
@@ -56,6 +60,23 @@ impl<'a> Parser<'a> {
             );
         }
         Ok(std::mem::take(&mut self.model))
+    }
+
+    /// Whether the text declares a complex variable, before or after this place. Only then is there an
+    /// imaginary unit, so that an undeclared `i` is otherwise an error.
+    pub(super) fn has_complex_variable(&mut self) -> bool {
+        *self.is_complex.get_or_insert_with(|| {
+            let mut tokens = Tokens::new(self.text, self.language);
+            while tokens.peek().kind != Kind::EndOfFile {
+                let token = tokens.advance();
+                let is_declared = matches!(token.kind, Kind::Name | Kind::CloseSquare)
+                    && !token.is_any_word(minibex::KEYWORDS);
+                if is_declared && tokens.peek().is_word("complex") {
+                    return self.language == Language::Minibex;
+                }
+            }
+            false
+        })
     }
 
     pub(super) fn peek(&self) -> Token<'a> {

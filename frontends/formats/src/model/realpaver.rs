@@ -71,12 +71,13 @@ impl Parser<'_> {
         if !integer {
             self.eat_word("real");
         }
-        let (mut bounds, mut members) = ([None; 2], Vec::new());
+        let (mut bounds, mut members) = ([None, None], Vec::new());
+        let mut sets: Vec<Scalar> = Vec::new();
         if binary {
-            bounds = [Some(Interval::ZERO), Some(Interval::ONE)];
+            bounds = [0, 1].map(|end| Some(end.into()));
         } else if self.eat_in() {
             if self.peek().kind == Kind::OpenBrace {
-                members = self.braces(Self::real_constant)?;
+                (sets, members) = self.braces(Self::set_member)?.into_iter().unzip();
                 let values = || members.iter().filter_map(Expr::as_constant);
                 integer |= values().all(|value| value.is_point() && value == value.floor());
                 // The members bound the variable exactly, so its domain need only hold them.
@@ -87,7 +88,8 @@ impl Parser<'_> {
                 bounds = self.compute(name.start, |budget| domain.scalar()?.bounds(budget))?;
             }
         }
-        let variable = Variable::between(name.text, bounds[0], bounds[1]);
+        let [low, high] = bounds;
+        let variable = Variable::bounded_by(name.text, low, high);
         let variable = self.tolerance(if integer {
             variable.integer()
         } else {
@@ -96,7 +98,24 @@ impl Parser<'_> {
         let variable = self.model.declare(variable);
         if !members.is_empty() {
             let one_of = self.one_row_of(name.start, std::slice::from_ref(&variable), &members)?;
-            self.model.require(one_of);
+            if sets.iter().any(|set| matches!(set, Scalar::Range(_))) {
+                let parts = |budget: &mut _| {
+                    sets.iter()
+                        .map(|set| membership(&variable, set, budget))
+                        .collect()
+                };
+                let parts: Vec<_> = self.compute(name.start, parts)?;
+                // One range alone stays a disjunction, so that it is one constraint.
+                let alone = (parts.len() == 1).then(|| Constraint::Any(Vec::new()));
+                self.model
+                    .require(Constraint::Any(parts.into_iter().chain(alone).collect()));
+                self.model.note_released_form(match one_of {
+                    Constraint::Any(mut only) if only.len() == 1 => only.remove(0),
+                    several => several,
+                });
+            } else {
+                self.model.require(one_of);
+            }
         }
         self.scope
             .declare(name, Symbol::Varying(Scalar::Real(variable).into()))
@@ -121,6 +140,15 @@ impl Parser<'_> {
             variable.with_tolerance(width)
         } else {
             variable
+        })
+    }
+
+    /// A value or a range among those of a domain, and any one member of it.
+    fn set_member(&mut self) -> Parsed<(Scalar, Expr)> {
+        let start = self.peek().start;
+        let set = self.constant()?;
+        self.compute(start, |budget| {
+            Ok((set.scalar()?.clone(), set.scalar()?.expr(budget)?))
         })
     }
 

@@ -48,6 +48,9 @@ impl Parser<'_> {
         if first.is_word("integer") && !self.scope.is_declared(first.text) {
             return self.integrality();
         }
+        if first.is_any_word(&["forall", "exists"]) && !self.scope.is_declared(first.text) {
+            return self.nested(Self::quantified);
+        }
         let beginning = (first.kind == Kind::Open).then(|| self.tokens.clone());
         let left = match (self.expression(), beginning) {
             (Err(_), Some(beginning)) if comparison(self.peek().kind).is_some() => {
@@ -59,13 +62,15 @@ impl Parser<'_> {
         if self.eat_in() {
             let sets = self.constant()?;
             return self.compute(first.start, |budget| {
-                entrywise(&left, &sets, budget, membership)
+                entrywise(&left, &sets, budget, |x, set, budget| {
+                    membership(&x.expr(budget)?, set, budget)
+                })
             });
         }
         let Some(compare) = comparison(self.peek().kind) else {
             return Err(self.unexpected("an operator or a comparison"));
         };
-        self.advance();
+        let is_equation = matches!(self.advance().kind, Kind::Equal | Kind::DoubleEqual);
         let right = self.expression()?;
         if comparison(self.peek().kind).is_some() {
             let fault = Fault::new(self.peek().span(), "a constraint has only one comparison");
@@ -74,7 +79,10 @@ impl Parser<'_> {
         self.compute(first.start, |budget| {
             entrywise(&left, &right, budget, |a, b, budget| {
                 budget.build(COMPARISON_COST)?;
-                Ok(compare(a, b.expr(budget)?))
+                match is_equation && (a.is_complex() || b.is_complex()) {
+                    true => Ok(a.complex(budget)?.equals(&b.complex(budget)?)),
+                    false => Ok(compare(&a.expr(budget)?, b.expr(budget)?)),
+                }
             })
         })
     }
@@ -111,10 +119,10 @@ fn entrywise(
     left: &Value,
     right: &Value,
     budget: &mut Budget,
-    relate: impl Fn(&Expr, &Scalar, &mut Budget) -> Checked<Constraint>,
+    relate: impl Fn(&Scalar, &Scalar, &mut Budget) -> Checked<Constraint>,
 ) -> Checked<Constraint> {
     let mut entry = |index| {
-        let left = left.counterpart(index, budget)?.expr(budget)?;
+        let left = left.counterpart(index, budget)?;
         relate(&left, &right.counterpart(index, budget)?, budget)
     };
     let shape = match (left.shape(), right.shape()) {

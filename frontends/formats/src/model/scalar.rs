@@ -2,16 +2,18 @@
 
 use std::rc::Rc;
 
-use surebox_narrow::{Expr, Interval, Op};
+use surebox_narrow::{Complex, Expr, Interval, Op};
 
 use super::budget::{Budget, Checked};
 use super::parameters::Copies;
+use super::quantifier::is_vague;
 
 #[derive(Clone)]
 pub(super) enum Scalar {
     /// Kept apart so that indices and exponents allocate nothing.
     Integer(i32),
     Real(Expr),
+    Complex(Rc<Complex>),
     /// An interval as written, which may serve as a domain or as an uncertain constant.
     Range(Rc<Range>),
     Infinite {
@@ -37,17 +39,9 @@ pub(super) fn enclose(expr: &Expr) -> Checked<Interval> {
 
 /// If rounding hides whether two bounds are in order, a constant that is defined only if they are.
 fn doubtful_order((low, high): (&Expr, &Expr)) -> Option<Expr> {
-    /// How deep two expressions are compared, which bounds the work.
-    const DEPTH: usize = 6;
-    fn is_same(a: &Expr, b: &Expr, depth: usize) -> bool {
-        let mut pairs = a.operands().iter().zip(b.operands());
-        a.op() == b.op()
-            && a.operands().len() == b.operands().len()
-            && pairs.all(|(a, b)| depth > 0 && is_same(a, b, depth - 1))
-    }
     let gap = (high - low).as_constant()?;
     let is_rounding = gap.width() <= 1e-9 * low.as_constant()?.mag().max(1.0);
-    (gap.lo() < 0.0 && is_rounding && !is_same(low, high, DEPTH)).then(|| (high - low).sqrt())
+    (gap.lo() < 0.0 && is_rounding && !low.is_same_number(high)).then(|| (high - low).sqrt())
 }
 
 impl Scalar {
@@ -72,8 +66,22 @@ impl Scalar {
         }
         budget.build(1)?;
         let order = low.as_ref().zip(high.as_ref()).and_then(doubtful_order);
-        let bounds = [low.clone(), high.clone(), order].into_iter().flatten();
-        let any_member = budget.parameters.make(hull).where_defined(bounds);
+        let member = budget.parameters.make(hull);
+        // Where the hull reaches well beyond a bound, only the bound can tell what is a member.
+        let fence = |bound: &Option<Expr>, sign: i32| {
+            bound
+                .as_ref()
+                .filter(|bound| is_vague(bound))
+                .map(|bound| (sign * (&member - bound)).sqrt())
+        };
+        let conditions = [
+            low.clone(),
+            high.clone(),
+            order,
+            fence(&low, 1),
+            fence(&high, -1),
+        ];
+        let any_member = member.where_defined(conditions.into_iter().flatten());
         Ok(Self::Range(Rc::new(Range {
             low,
             high,
@@ -110,6 +118,7 @@ impl Scalar {
         };
         Ok(match self {
             Self::Real(expr) => Self::Real(copy(expr)?),
+            Self::Complex(z) => Complex::new(copy(&z.re())?, copy(&z.im())?).into(),
             Self::Range(range) => Self::Range(Rc::new(Range {
                 low: range.low.as_ref().map(&mut copy).transpose()?,
                 high: range.high.as_ref().map(&mut copy).transpose()?,
@@ -132,6 +141,7 @@ impl Scalar {
     pub(super) fn doubtful(&self) -> Option<Expr> {
         match self {
             Self::Real(expr) => Some(expr.clone()),
+            Self::Complex(z) => Some(z.re()),
             Self::Range(range) => Some(range.any_member.clone()),
             Self::Integer(_) | Self::Infinite { .. } => None,
         }
@@ -145,7 +155,11 @@ impl Scalar {
         }
         budget.build(3)?;
         budget.store(others.len())?;
-        self.apply(budget, |x| x.where_defined(others.iter().cloned()))
+        let guarded = |x: Expr| x.where_defined(others.iter().cloned());
+        match self {
+            Self::Complex(z) => Ok(Complex::new(guarded(z.re()), z.im()).into()),
+            _ => self.apply(budget, guarded),
+        }
     }
 
     pub(super) fn expr(&self, budget: &mut Budget) -> Checked<Expr> {
@@ -153,6 +167,9 @@ impl Scalar {
             Self::Integer(value) => budget.integer(*value),
             Self::Real(expr) => Ok(expr.clone()),
             Self::Range(range) => Ok(range.any_member.clone()),
+            Self::Complex(_) => {
+                Err("this must be real, but it is complex; take `re`, `im` or `abs` of it".into())
+            }
             Self::Infinite { .. } => Err("infinity can only be a bound of an interval".into()),
         }
     }
@@ -173,23 +190,17 @@ impl Scalar {
     pub(super) fn check_constant(&self) -> Checked<()> {
         match self {
             Self::Real(expr) => enclose(expr).map(drop),
+            Self::Complex(z) => enclose(&z.re()).and(enclose(&z.im())).map(drop),
             _ => Ok(()),
         }
     }
 
-    /// Enclosures of the two bounds, when the value is used as a domain.
-    pub(super) fn bounds(&self, budget: &mut Budget) -> Checked<[Option<Interval>; 2]> {
-        let [low, high] = match self {
+    /// The two bounds, when the value is used as a domain.
+    pub(super) fn bounds(&self, budget: &mut Budget) -> Checked<[Option<Expr>; 2]> {
+        Ok(match self {
             Self::Range(range) => [&range.low, &range.high].map(Option::clone),
             point => [point.expr(budget)?, point.expr(budget)?].map(Some),
-        };
-        // No point is certainly within a bound that may be undefined.
-        let end = |bound: Option<Expr>, inward: f64| {
-            let widened = |x: Interval| x.hull(inward * Interval::new(f64::MAX, f64::INFINITY));
-            let enclosure = |x: Expr| x.as_number().map_or_else(|| enclose(&x).map(widened), Ok);
-            bound.map(enclosure).transpose()
-        };
-        Ok([end(low, 1.0)?, end(high, -1.0)?])
+        })
     }
 
     pub(super) fn apply(
@@ -217,6 +228,7 @@ impl Scalar {
             Self::Infinite { negative } => Ok(Self::Infinite {
                 negative: !negative,
             }),
+            Self::Complex(_) => self.combine_complex(self, budget, |z, _| -z),
             _ => self.apply(budget, |x| -x),
         }
     }
@@ -227,11 +239,24 @@ impl Scalar {
         {
             return Ok(Self::Integer(product));
         }
-        self.combine(other, budget, |a, b| a * b)
+        match self.is_complex() || other.is_complex() {
+            true => self.combine_complex(other, budget, |a, b| a * b),
+            false => self.combine(other, budget, |a, b| a * b),
+        }
+    }
+
+    pub(super) fn div(&self, other: &Self, budget: &mut Budget) -> Checked<Self> {
+        match self.is_complex() || other.is_complex() {
+            true => self.combine_complex(other, budget, |a, b| a / b),
+            false => self.combine(other, budget, |a, b| a / b),
+        }
     }
 
     pub(super) fn pow(&self, exponent: &Self, budget: &mut Budget) -> Checked<Self> {
         match exponent {
+            _ if self.is_complex() || exponent.is_complex() => {
+                self.combine_complex(exponent, budget, Complex::pow)
+            }
             Self::Integer(n) if *n != i32::MIN => self.apply(budget, |x| x.powi(*n)),
             _ => self.combine(exponent, budget, |a, b| a.pow(b)),
         }
@@ -248,6 +273,12 @@ impl Scalar {
         });
         if let Some(sum) = whole {
             return Ok(Self::Integer(sum));
+        }
+        if terms.clone().any(Self::is_complex) {
+            let mut terms = terms;
+            return terms.try_fold(Self::Integer(0), |sum, term| {
+                sum.combine_complex(term, budget, |a, b| a + b)
+            });
         }
         budget.build(1)?;
         budget.store(terms.len())?;

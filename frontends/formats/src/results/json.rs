@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use surebox_narrow::{Interval, Sense};
 use surebox_search::{Kind, Region, Stop};
 
-use super::{Question, Results};
+use super::{Question, Results, Why};
 use crate::error::{count, shorten};
 
 const FORMAT: u32 = 1;
@@ -54,6 +54,10 @@ struct Document<'a> {
     unbounded: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     eq_tolerance: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    stalled: bool,
+    #[serde(default, skip_serializing_if = "<[Why]>::is_empty")]
+    why: Cow<'a, [Why]>,
     #[serde(default)]
     stats: Stats,
 }
@@ -177,6 +181,8 @@ impl Serialize for Results {
             }),
             unbounded: eq_tolerance.map(|_| self.is_unbounded),
             eq_tolerance,
+            stalled: self.has_stalled,
+            why: self.why[..].into(),
             stats: Stats {
                 nodes: self.nodes,
                 seconds: self.seconds,
@@ -239,6 +245,8 @@ impl Document<'_> {
             }),
             objective: self.objective.filter(|range| !range.is_empty()),
             is_unbounded: self.unbounded.unwrap_or(false),
+            has_stalled: self.stalled,
+            why: self.why.into_owned(),
             nodes: self.stats.nodes,
             seconds: self.stats.seconds,
         })

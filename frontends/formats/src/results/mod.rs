@@ -20,6 +20,7 @@ mod json;
 mod saved;
 mod table;
 mod text;
+mod why;
 
 use std::io::{self, Write};
 
@@ -29,6 +30,7 @@ use surebox_search::{Region, Report, Stop};
 
 pub use table::certain_digits;
 pub use text::Text;
+pub use why::Why;
 
 /// What was asked of the solver.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +59,8 @@ pub struct Results {
     sense: Option<Sense>,
     objective: Option<Interval>,
     is_unbounded: bool,
+    has_stalled: bool,
+    why: Vec<Why>,
     nodes: u64,
     seconds: f64,
 }
@@ -77,6 +81,12 @@ impl Results {
                 .map(|(sense, _)| sense),
             objective: report.objective(),
             is_unbounded: report.is_unbounded(),
+            has_stalled: report.has_stalled(),
+            why: report
+                .diagnoses()
+                .iter()
+                .map(|x| Why::new(model, x))
+                .collect(),
             nodes: report.nodes(),
             seconds: report.elapsed().as_secs_f64(),
         }
@@ -134,6 +144,11 @@ impl Results {
     /// Whether the objective is taken as unbounded, as in [`Report::is_unbounded`].
     pub fn is_unbounded(&self) -> bool {
         self.is_unbounded
+    }
+
+    /// The likely reasons why boxes are `unknown`, the commonest first.
+    pub fn why(&self) -> &[Why] {
+        &self.why
     }
 
     /// The nodes explored.

@@ -13,6 +13,12 @@ use crate::error::count;
 /// With more boxes than these, only the first are listed, or none of a paving.
 const LISTED: usize = 50;
 const LISTED_OF_PAVING: usize = 12;
+const LISTED_REASONS: usize = 4;
+
+/// Text that may come from a saved result, without what would act on a terminal.
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
 
 /// A report that says what is proved, and shows only the digits that are certain.
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +89,42 @@ impl<'a> Text<'a> {
         write_boxes(out, variables, &regions[..listed], self.digits)?;
         if listed < regions.len() {
             writeln!(out, "\n  and {} more", regions.len() - listed)?;
+        }
+        Ok(())
+    }
+
+    fn write_reasons(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        if self.results.has_stalled {
+            writeln!(
+                out,
+                "\nThe search stopped gaining on some boxes, and ended with what it had."
+            )?;
+        }
+        for why in self.results.why.iter().take(LISTED_REASONS) {
+            let numbers: Vec<_> = why
+                .boxes
+                .iter()
+                .take(LISTED_REASONS)
+                .map(usize::to_string)
+                .collect();
+            let (noun, more) = (
+                if why.boxes.len() == 1 { "box" } else { "boxes" },
+                if why.boxes.len() > numbers.len() {
+                    " and others"
+                } else {
+                    ""
+                },
+            );
+            writeln!(
+                out,
+                "\nLikely cause for {noun} {}{more}: {}.",
+                numbers.join(", "),
+                plain(&why.cause)
+            )?;
+            if let (Some(number), Some(text)) = (why.constraint, &why.text) {
+                writeln!(out, "  constraint {number}: {}", plain(text))?;
+            }
+            writeln!(out, "  help: {}", plain(&why.help))?;
         }
         Ok(())
     }
@@ -208,7 +250,9 @@ impl Display for Text<'_> {
             }
             _ if results.regions.is_empty() => writeln!(out, "Proved: there is no solution."),
             (Question::Hull, _) => self.write_hull(out),
-            (Question::Solutions, _) => self.write_solutions(out),
+            (Question::Solutions, _) => self
+                .write_solutions(out)
+                .and_then(|()| self.write_reasons(out)),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The readers, through their public interface.
 
 mod corpus;
+mod forms;
 mod limits;
 mod matrices;
 mod meaning;

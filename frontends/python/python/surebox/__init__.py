@@ -7,6 +7,7 @@
 ['unique']
 """
 
+from surebox._complex import Complex
 from surebox._core import (
     Checkpoint,
     Constraint,
@@ -22,19 +23,31 @@ from surebox._core import (
     atan,
     atan2,
     atanh,
+    besseli,
+    besselj,
+    besselk,
+    bessely,
+    cbrt,
     ceil,
     chi,
     cos,
     cosh,
+    erf,
+    erfc,
     exp,
     floor,
+    gamma,
+    lgamma,
     ln,
     log,
+    log2,
+    log10,
     maximum,
     minimum,
     pi,
     sign,
     sin,
+    sinc,
     sinh,
     sqrt,
     tan,
@@ -42,6 +55,7 @@ from surebox._core import (
 )
 from surebox._linear import LinearResult, linear
 from surebox._logic import Answer, Program
+from surebox._quantifiers import exists, forall
 from surebox._result import Box, Result
 from surebox._search import hull, optimize, solve
 from surebox._settings import Contractor, Options
@@ -68,6 +82,21 @@ __all__ = [
     "atan",
     "atan2",
     "atanh",
+    "besseli",
+    "besselj",
+    "besselk",
+    "bessely",
+    "cbrt",
+    "erf",
+    "erfc",
+    "gamma",
+    "lgamma",
+    "log10",
+    "log2",
+    "sinc",
+    "Complex",
+    "exists",
+    "forall",
     "ceil",
     "chi",
     "cos",

@@ -15,6 +15,7 @@ from typing import (
     overload,
 )
 
+from surebox._complex import Complex
 from surebox._logic import Value
 from surebox._settings import Settings
 
@@ -116,6 +117,9 @@ class Model:
         integer: bool = False,
         tolerance: float | None = None,
     ) -> Expr: ...
+    def complex_variable(
+        self, name: str, lo: _Exact | Expr | None = None, hi: _Exact | Expr | None = None
+    ) -> Complex: ...
     def require(self, *constraints: Constraint) -> None: ...
     def minimize(self, objective: _Operand) -> None: ...
     def maximize(self, objective: _Operand) -> None: ...
@@ -140,6 +144,8 @@ class Function:
     @overload
     def __call__(self, first: Interval, /, *others: _Number) -> Interval: ...
     @overload
+    def __call__(self, only: Complex, /) -> Complex: ...
+    @overload
     def __call__(self, *arguments: _Exact | Expr) -> Expr: ...
     @overload
     def __call__(self, *arguments: _Operand) -> Any: ...
@@ -152,18 +158,30 @@ asinh: Function
 atan: Function
 atan2: Function
 atanh: Function
+besseli: Function
+besselj: Function
+besselk: Function
+bessely: Function
+cbrt: Function
 ceil: Function
 chi: Function
 cos: Function
 cosh: Function
+erf: Function
+erfc: Function
 exp: Function
 floor: Function
+gamma: Function
+lgamma: Function
 ln: Function
 log: Function
+log10: Function
+log2: Function
 maximum: Function
 minimum: Function
 sign: Function
 sin: Function
+sinc: Function
 sinh: Function
 sqrt: Function
 tan: Function
@@ -218,6 +236,12 @@ def search(
     resume: Checkpoint | None,
     on_checkpoint: Callable[[Checkpoint], None] | None,
 ) -> tuple[Results, Checkpoint | None, BaseException | None]: ...
+def complex_operation(
+    name: str, parts: tuple[_Operand, _Operand, _Operand, _Operand]
+) -> tuple[Expr, Expr]: ...
+def quantified(
+    is_universal: bool, range: Interval, body: Callable[[Expr], Constraint]
+) -> Constraint: ...
 def in_default_mode(function: Callable[[], _T]) -> _T: ...
 def linear(
     unknowns: int, rows: list[int], columns: list[int], values: list[Any], right_side: list[Any]

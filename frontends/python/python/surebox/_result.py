@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import html
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from surebox._core import Checkpoint, Interval, Results
 
@@ -79,6 +80,11 @@ class Result:
     def volume(self) -> Interval | None:
         """For a paving, bounds on the volume of the solution set."""
         return self._results.volume()
+
+    @property
+    def why(self) -> list[dict[str, Any]]:
+        """The likely reasons why boxes are `unknown`, as under `"why"` in the JSON."""
+        return list(json.loads(self.to_json()).get("why", []))
 
     @property
     def nodes(self) -> int:

@@ -103,7 +103,11 @@ class Settings:
         if isinstance(given.get("without"), str):
             given["without"] = given["without"].split(",")
         given["contractors"] = [
-            ([model.index(variable) for variable in one.variables], one.function, bool(one.redundant))
+            (
+                [model.index(variable) for variable in one.variables],
+                one.function,
+                bool(one.redundant),
+            )
             for one in options.get("contractors") or ()
         ]
         if not all(variables for variables, _, _ in given["contractors"]):

@@ -99,7 +99,7 @@ pub(crate) struct Constants {
 }
 
 impl Constants {
-    fn fresh(&mut self, value: Interval) -> Coefficient {
+    pub(super) fn fresh(&mut self, value: Interval) -> Coefficient {
         self.count += 1;
         Coefficient {
             value,

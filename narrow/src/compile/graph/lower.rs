@@ -123,6 +123,10 @@ impl Builder {
             Op::Mul => self.product(x[0], x[1]),
             Op::Div => self.quotient(x[0], x[1]),
             Op::Powi(exponent) => self.power(x[0], *exponent),
+            // The expression may know the value better than its operand's enclosure tells.
+            Op::Unary(_) if expr.is_huge_angle() && expr.as_number().is_some() => {
+                Value::constant(self.graph.constants.fresh(expr.range(&[])))
+            }
             Op::Unary(function) => self.call(expr.op(), Function::Unary(*function), x),
             Op::Binary(function) => self.call(expr.op(), Function::Binary(*function), x),
             Op::Chi => self.call(expr.op(), Function::Chi, x),

@@ -171,6 +171,7 @@ fn own_margin(node: &Expr, slopes: &[Option<Slope>]) -> Option<Expr> {
     match node.op() {
         Op::Unary(function) => match function.facts().smoothness {
             Smoothness::Smooth | Smoothness::Kink => None,
+            Smoothness::VerticalAtZero => Some(x[0].abs()),
             Smoothness::Steps(gap) => Some(gap(&x[0])),
             Smoothness::VerticalEdge(distance) => touching(distance(&x[0])),
         },
@@ -184,6 +185,8 @@ fn own_margin(node: &Expr, slopes: &[Option<Slope>]) -> Option<Expr> {
         Op::Binary(Binary::Min | Binary::Max) | Op::Chi | Op::Unsure => None,
         Op::Variable(_) | Op::Constant(_) | Op::Sum | Op::Neg => None,
         Op::Mul | Op::Div | Op::Powi(_) => None,
+        Op::Binary(Binary::BesselJ | Binary::BesselY | Binary::BesselI | Binary::BesselK) => None,
+        Op::Binary(Binary::Polygamma | Binary::SincDerivative) => None,
     }
 }
 
@@ -192,6 +195,7 @@ fn own_margin(node: &Expr, slopes: &[Option<Slope>]) -> Option<Expr> {
 fn partial(node: &Expr, index: usize, margin: Option<&Expr>) -> Expr {
     let x = node.operands();
     let guard = |safe: f64, x: &Expr| margin.map_or(x.clone(), |margin| margin.unsure(safe, x));
+    let neighbour = |step: i32| node.with_operands(vec![&x[0] + step, x[1].clone()]);
     match (node.op(), index) {
         (Op::Neg, _) => (-1).into(),
         (Op::Mul, _) => x[1 - index].clone(),
@@ -205,7 +209,7 @@ fn partial(node: &Expr, index: usize, margin: Option<&Expr>) -> Expr {
         (Op::Unary(function), _) => {
             let argument = (function.safe_point()).map_or(x[0].clone(), |safe| guard(safe, &x[0]));
             let value = match function {
-                Unary::Sqrt => guard(1.0, node),
+                Unary::Sqrt | Unary::Cbrt => guard(1.0, node),
                 _ => node.clone(),
             };
             (function.facts().derivative)(&argument, &value)
@@ -221,6 +225,12 @@ fn partial(node: &Expr, index: usize, margin: Option<&Expr>) -> Expr {
         // The power of 0 is 0 for every positive exponent.
         (Op::Binary(Binary::Pow), _) if x[0].as_number() == Some(Interval::ZERO) => 0.0 * x[1].ln(),
         (Op::Binary(Binary::Pow), _) => node * x[0].unsure(1, &x[0]).ln(),
+        // An order must be an integer, so there is no slope along it.
+        (Op::Binary(family), 0) if family.has_order() => f64::NAN.into(),
+        (Op::Binary(Binary::BesselJ | Binary::BesselY), _) => (neighbour(-1) - neighbour(1)) / 2,
+        (Op::Binary(Binary::BesselI), _) => (neighbour(-1) + neighbour(1)) / 2,
+        (Op::Binary(Binary::BesselK), _) => -(neighbour(-1) + neighbour(1)) / 2,
+        (Op::Binary(Binary::Polygamma | Binary::SincDerivative), _) => neighbour(1),
         (Op::Binary(Binary::Atan2), 0) => &x[1] / (x[0].powi(2) + x[1].powi(2)),
         (Op::Binary(Binary::Atan2), _) => -&x[0] / (x[0].powi(2) + x[1].powi(2)),
         (Op::Binary(Binary::Min | Binary::Max) | Op::Chi | Op::Unsure | Op::Sum, _)

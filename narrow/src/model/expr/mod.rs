@@ -1,7 +1,9 @@
 //! Real-valued expressions, built with Rust's operators.
 
+mod complex;
 mod derivative;
 mod domain;
+mod exact;
 pub(crate) mod function;
 mod number;
 mod op;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 use surebox_interval_core::{DefaultMode, Interval};
 
+pub use complex::Complex;
 pub use function::{Binary, Unary};
 pub use number::Number;
 pub(crate) use number::{Fraction, Identity};
@@ -57,6 +60,10 @@ impl Drop for Node {
 }
 
 impl Expr {
+    /// The share of its size by which a bound of an [`uncertain`](Self::uncertain) range may have been
+    /// rounded outward. No proof rests on a value that near to a bound.
+    pub const BOUND_ERROR: f64 = 1e-13;
+
     /// The variable with this index. [`Model::variable`](crate::Model::variable) declares one.
     pub fn variable(index: usize) -> Self {
         Self(Arc::new(Node {
@@ -110,7 +117,7 @@ impl Expr {
             if defined && all_numbers && value.is_point() {
                 return Self::enclosed(value);
             }
-            constant = Some(value);
+            constant = Some(exact::of_huge_angle(&op, &operands).unwrap_or(value));
         }
         Self(Arc::new(Node {
             is_total: operands.iter().all(Self::is_total) && !domain::may_fail(&op, &operands),
@@ -237,7 +244,7 @@ impl Expr {
             op => {
                 let (range, is_own_defined) = op.apply(operands);
                 is_defined &= is_own_defined;
-                range
+                node.as_constant().unwrap_or(range)
             }
         });
         (range, is_defined)

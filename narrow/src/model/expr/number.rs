@@ -156,6 +156,17 @@ impl Number {
         self.identity == Identity::Uncertain
     }
 
+    /// For a parameter, the doubles that are certainly among its values. Its bounds may have been
+    /// rounded outward, by at most [`Expr::BOUND_ERROR`](super::Expr::BOUND_ERROR) of their size.
+    pub(crate) fn inner(&self) -> Interval {
+        let (lo, hi) = (self.enclosure.lo(), self.enclosure.hi());
+        let slack = |x: f64| match x.is_finite() {
+            true => 2.0 * super::Expr::BOUND_ERROR * x.abs() + 2.0 * f64::MIN_POSITIVE,
+            false => 0.0,
+        };
+        Interval::new(lo + slack(lo), hi - slack(hi))
+    }
+
     pub(crate) fn fraction(&self) -> Option<Fraction> {
         match self.identity {
             Identity::Fraction(fraction) => Some(fraction),

@@ -3,6 +3,8 @@
 
 mod binary;
 mod elementary;
+mod families;
+mod special;
 mod trigonometric;
 
 use surebox_interval_core::Interval;
@@ -31,6 +33,8 @@ pub(crate) enum Smoothness {
     Steps(fn(&Expr) -> Expr),
     /// Its tangent is vertical at the edge of its domain, where this expression is 0.
     VerticalEdge(fn(&Expr) -> Expr),
+    /// Its tangent is vertical at 0, and it is defined on both sides.
+    VerticalAtZero,
 }
 
 /// The facts about a function of one argument.
@@ -73,6 +77,8 @@ pub(crate) struct BinaryFacts {
 
 /// The work of a function that has no kernel, and goes lane by lane.
 pub(crate) const BY_LANE: u64 = 40;
+/// The work of one that is summed from a series, in more digits than a double has.
+pub(crate) const BY_SERIES: u64 = 10_000;
 
 macro_rules! functions {
     ($(#[$meta:meta])* $kind:ident $facts:ident { $($variant:ident $name:ident $row:path, $doc:literal;)* }) => {
@@ -141,6 +147,14 @@ unary_functions! {
     Asinh asinh trigonometric::ASINH, "The inverse hyperbolic sine.";
     Acosh acosh trigonometric::ACOSH, "The inverse hyperbolic cosine.";
     Atanh atanh trigonometric::ATANH, "The inverse hyperbolic tangent.";
+    Log2 log2 special::LOG2, "The logarithm to base 2.";
+    Log10 log10 special::LOG10, "The logarithm to base 10.";
+    Cbrt cbrt special::CBRT, "The real cube root, of an argument of any sign.";
+    Sinc sinc special::SINC, "`sin(x)/x`, which is 1 at 0.";
+    Erf erf special::ERF, "The error function.";
+    Erfc erfc special::ERFC, "The complementary error function, `1 - erf(x)`.";
+    Gamma gamma special::GAMMA, "The gamma function, which has poles at 0, -1, -2, ….";
+    Lgamma lgamma special::LGAMMA, "The logarithm of the size of the gamma function.";
 }
 
 functions! {
@@ -151,6 +165,12 @@ functions! {
             "The angle of the point whose ordinate is the first operand and abscissa the second.";
         Min min binary::MIN, "The smaller operand.";
         Max max binary::MAX, "The larger operand.";
+        BesselJ besselj families::BESSEL_J, "The Bessel function J, of an integer order and an argument.";
+        BesselY bessely families::BESSEL_Y, "The Bessel function Y, of an integer order and a positive argument.";
+        BesselI besseli families::BESSEL_I, "The modified Bessel function I, of an integer order and an argument.";
+        BesselK besselk families::BESSEL_K, "The modified Bessel function K, of an integer order and a positive argument.";
+        Polygamma polygamma families::POLYGAMMA, "The derivative of an order from 0 up of the digamma function.";
+        SincDerivative sinc_derivative families::SINC_DERIVATIVE, "The derivative of an order from 0 up of `sinc`.";
     }
 }
 
@@ -198,8 +218,24 @@ impl Binary {
         (self.facts().reverse)(result, a, b)
     }
 
+    /// Whether the first operand is an order, which must be a constant integer.
+    pub fn has_order(self) -> bool {
+        match self {
+            Self::Pow | Self::Atan2 | Self::Min | Self::Max => false,
+            Self::BesselJ | Self::BesselY | Self::BesselI | Self::BesselK => true,
+            Self::Polygamma | Self::SincDerivative => true,
+        }
+    }
+
     pub(crate) fn is_defined(self, a: Interval, b: Interval) -> bool {
         (self.facts().is_defined)(a, b)
+    }
+}
+
+impl Expr {
+    /// The member of this order of a family of functions, such as [`Binary::BesselJ`], at `self`.
+    pub fn of_order(&self, family: Binary, order: i32) -> Self {
+        Self::from(order).apply_binary(family, self)
     }
 }
 
@@ -221,7 +257,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(config())]
+        #![proptest_config(ProptestConfig { cases: 300, ..config() })]
 
         #[test]
         fn slopes_and_curvatures_hold_the_divided_differences([a, b] in ends()) {
@@ -258,9 +294,10 @@ mod tests {
 
         #[test]
         fn binary_slopes_hold_the_differences([a, b] in ends(), [c, d] in ends()) {
-            let (x, y) = (a.hull(b), c.hull(d));
-            for &function in Binary::ALL.iter().filter(|f| f.is_defined(x, y)) {
-                if function.facts().is_continuous.is_none_or(|holds| holds(x, y)) {
+            for &function in Binary::ALL {
+                let [a, b] = if function.has_order() { [a.floor(); 2] } else { [a, b] };
+                let (x, y) = (a.hull(b), c.hull(d));
+                if function.is_defined(x, y) && function.facts().is_continuous.is_none_or(|holds| holds(x, y)) {
                     let [along_x, along_y] = (function.facts().slopes)(x, y);
                     let rise = function.apply(b, d) - function.apply(a, c);
                     prop_assert!(rise.intersects(along_x * (b - a) + along_y * (d - c)));
