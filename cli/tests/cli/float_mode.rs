@@ -140,3 +140,36 @@ fn callbacks_and_threads_get_the_default_mode() {
         assert!(regions.iter().all(|x| x.bounds()[1].contains(1e-310)));
     }
 }
+
+#[test]
+fn the_store_is_unaffected() {
+    use surebox_narrow::store::{Rational, Store};
+    use surebox_narrow::{Expr, Relation, Sense};
+
+    let state = assert_unaffected(|| {
+        let (mut store, number) = (Store::new(), |text| Rational::parse(text).unwrap());
+        let (x, y) = (store.variable(), store.variable());
+        let mut post = |terms: &[(usize, &'static str)], constant, relation| {
+            let terms = terms.iter().map(|&(x, factor)| (x, number(factor)));
+            store.post_linear(terms, number(constant), relation)
+        };
+        let posted = [
+            post(&[(x, "-1")], "0", Relation::Below),
+            post(&[(y, "-3")], "1e-311", Relation::AtMost),
+            post(&[(x, "3"), (y, "7")], "-1e-310", Relation::AtMost),
+        ];
+        let decided = [store.decide(), store.tighten(&[x, y])];
+        let most = store
+            .optimum(&Expr::variable(x), Sense::Maximize)
+            .unwrap()
+            .unwrap();
+        let (most, bounds) = (most.value().unwrap().enclosure(), store.bounds(x));
+        let (ends, relations) = (
+            store.ends(y),
+            store.relations(&[x, y], false).map(|x| x.len()),
+        );
+        let models = [store.model(&[x]).0, store.remainder()].map(|model| model.identity());
+        format!("{posted:?} {decided:?} {most} {bounds} {ends:?} {relations:?} {models:?}")
+    });
+    assert!(!state.contains("Err") && state.contains("[2.55"), "{state}");
+}

@@ -55,6 +55,7 @@ impl Store {
         &mut self,
         operation: impl FnOnce(&mut Self) -> Result<T, Inconsistent>,
     ) -> Result<T, Inconsistent> {
+        let _mode = DefaultMode::enter();
         if self.narrowing.is_failed() {
             return Err(Inconsistent);
         }

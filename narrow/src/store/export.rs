@@ -1,7 +1,7 @@
 //! The store as a model, for a search to solve, to optimise or to prove.
 
 use rustc_hash::FxHashMap;
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 
 use super::scalar::Scalar;
 use super::{Mark, Role, Store};
@@ -43,6 +43,7 @@ impl Store {
     /// has a solution, the two have the same ones on these variables. To prove that it has, search
     /// the [`remainder`](Self::remainder).
     pub fn model(&self, roots: &[usize]) -> (Model, Vec<usize>) {
+        let _mode = DefaultMode::enter();
         let constant = |x| self.constant(x);
         let (numbering, mut open) = self.component(roots, |x| constant(x).is_none());
         open.retain(|open| open.variables.iter().any(|&x| constant(x).is_none()));
@@ -52,12 +53,14 @@ impl Store {
 
     /// Every open constraint, as a model. If it has a solution, so has the store.
     pub fn remainder(&self) -> Model {
+        let _mode = DefaultMode::enter();
         self.to_prove(self.open_constraints().collect())
     }
 
     /// The part of the [`remainder`](Self::remainder) that is connected to what was posted since
     /// `mark`. If it has a solution and the store had one at the mark, it still has.
     pub fn remainder_since(&self, mark: Mark) -> Model {
+        let _mode = DefaultMode::enter();
         let is_new = |open: &Open| open.index >= mark.posted;
         let (ground, new): (Vec<_>, Vec<_>) = self
             .open_constraints()

@@ -232,6 +232,7 @@ impl Store {
 
     /// The domain, with the ends that are known to be excluded.
     pub fn bounds(&self, variable: usize) -> Bounds {
+        let _mode = DefaultMode::enter();
         self.facts[variable].bounds(self.domain(variable))
     }
 
@@ -271,7 +272,6 @@ impl Store {
 
     /// Posts that two variables are equal.
     pub fn equate(&mut self, x: usize, y: usize) -> Result<(), Inconsistent> {
-        let _mode = DefaultMode::enter();
         self.post(&Expr::variable(x).equals(Expr::variable(y)))?;
         self.guarded(|store| {
             store
@@ -298,7 +298,6 @@ impl Store {
     /// Narrows a domain by what a search has shown: `range` must hold the variable's value in every
     /// solution. Unlike [`narrow`](Self::narrow), it leaves no constraint for a proof to meet.
     pub fn deduce(&mut self, variable: usize, range: Interval) -> Result<(), Inconsistent> {
-        let _mode = DefaultMode::enter();
         self.guarded(|store| store.narrowing.narrow(variable, range).map(drop))
     }
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use surebox_interval_core::DefaultMode;
 use surebox_propagate::Inconsistent;
 
 use super::cooperate::is_narrow;
@@ -96,6 +97,7 @@ impl Store {
     /// Finishes the exact linear work that was put off for its cost, as on a dense system. It also
     /// tries whether the linear bounds on `abs`, `min` and `max` refute the constraints.
     pub fn decide(&mut self) -> Result<(), Inconsistent> {
+        let _mode = DefaultMode::enter();
         self.guarded(Self::catch_up)?;
         let sides = self.sides_of_kinks();
         // They are taken back, since a proof would have to meet them where they are tight.
@@ -151,6 +153,7 @@ impl Store {
         objective: &Expr,
         sense: Sense,
     ) -> Result<Option<Optimum>, Inconsistent> {
+        let _mode = DefaultMode::enter();
         let mark = self.mark();
         let result = self.find_optimum(objective, sense);
         self.undo(mark);
@@ -261,6 +264,7 @@ impl Store {
     /// The lower and the upper end of the domain, each unless it is infinite. An exact bound that the
     /// domain only encloses, such as a third, is given as it is.
     pub fn ends(&self, variable: usize) -> [Option<Rational>; 2] {
+        let _mode = DefaultMode::enter();
         let domain = self.domain(variable);
         [(BELOW, -1, -domain.lo()), (ABOVE, 1, domain.hi())].map(|(side, sign, end)| {
             let limits = self.facts[variable].limits[side].iter();
@@ -278,6 +282,7 @@ impl Store {
     ///
     /// Call [`decide`](Self::decide) first, or constraints that were put off are left out.
     pub fn relations(&self, variables: &[usize], is_patient: bool) -> Option<Vec<LinearRelation>> {
+        let _mode = DefaultMode::enter();
         let disequations = |x: usize| {
             let values = self.facts[x].excluded.iter().filter_map(Scalar::exact);
             // One at an end of a variable's own range shows there.

@@ -1,7 +1,6 @@
 //! Posting: a comparison becomes an equation of the linear solver, or a fact about one variable.
 
 use std::sync::OnceLock;
-use surebox_interval_core::DefaultMode;
 
 use surebox_linear_gs::Addition;
 use surebox_propagate::Inconsistent;
@@ -30,7 +29,6 @@ impl Store {
     ///
     /// For a disequality, post the negation of an equation: `!x.equals(y)`.
     pub fn post(&mut self, constraint: &Constraint) -> Result<Class, Inconsistent> {
-        let _mode = DefaultMode::enter();
         self.guarded(|store| store.add(constraint))
     }
 
@@ -42,9 +40,9 @@ impl Store {
         constant: Rational,
         relation: Relation,
     ) -> Result<(), Inconsistent> {
-        let terms = terms.into_iter().map(|(x, a)| (x, a.into()));
-        let form = Form::new(terms.collect(), constant.into());
         self.guarded(|store| {
+            let terms = terms.into_iter().map(|(x, a)| (x, a.into()));
+            let form = Form::new(terms.collect(), constant.into());
             let is_implied = store.add_form(store.fold_fixed(form.clone()), relation)?;
             store.posted.push(Posted {
                 constraint: OnceLock::new(),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use dashu_int::ops::{BitTest, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use surebox_interval_core::Interval;
+use surebox_interval_core::{DefaultMode, Interval};
 
 use crate::Expr;
 use crate::expr::{Fraction, Number};
@@ -135,9 +135,10 @@ impl Rational {
             return if bottom == 1 {
                 top
             } else {
-                top / bottom as f64
+                DefaultMode::run(|| top / bottom as f64)
             };
         }
+        let _mode = DefaultMode::enter();
         // The conversion is only a guess: each end is checked exactly.
         let near = self.to_big().to_f64().value().clamp(f64::MIN, f64::MAX);
         let side = |x: f64| Self::from_double(x).map(|x| x.cmp(self));
@@ -154,6 +155,7 @@ impl Rational {
     /// The number as an expression. A [`Store`](super::Store) reads it back exactly, unless one of
     /// its parts is beyond the range of doubles.
     pub fn to_expr(&self) -> Expr {
+        let _mode = DefaultMode::enter();
         let small = self
             .parts()
             .and_then(|(p, q)| Fraction::new(p.into(), q.into()));
