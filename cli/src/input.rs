@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use surebox_formats::{Language, Matrix, limits, read_matrix, read_model};
+use surebox_formats::{
+    Language, Loaded, Matrix, NlNames, limits, read_matrix, read_model, read_nl,
+};
 use surebox_narrow::Model;
 
 use crate::console;
@@ -67,10 +69,30 @@ pub fn matrix(path: &Path) -> Result<Matrix, Failure> {
     Ok(matrix)
 }
 
+/// An `.nl` file, with the names in any `.col` and `.row` files beside it.
+pub fn nl_file(path: &Path) -> Result<Loaded, Failure> {
+    let beside = |extension: &str| {
+        let path = path.with_extension(extension);
+        let file = || Ok::<_, Failure>((name(&path), bytes(&path)?));
+        path.is_file().then(file).transpose()
+    };
+    let (model, columns, rows) = (bytes(path)?, beside("col")?, beside("row")?);
+    let [variables, constraints] =
+        [&columns, &rows].map(|file| file.as_ref().map(|(name, bytes)| (&name[..], &bytes[..])));
+    Ok(read_nl(
+        &name(path),
+        &model,
+        NlNames {
+            variables,
+            constraints,
+        },
+    )?)
+}
+
 /// The arguments of every command that takes a model.
 #[derive(clap::Args)]
 pub struct ModelFile {
-    /// A Minibex (.mbx, .bch) or RealPaver (.rp) file, or - for standard input
+    /// A Minibex (.mbx, .bch), RealPaver (.rp) or AMPL (.nl) file, or - for standard input
     #[arg(value_name = "MODEL")]
     pub path: PathBuf,
 
@@ -83,6 +105,7 @@ pub struct ModelFile {
 enum LanguageName {
     Minibex,
     Realpaver,
+    Nl,
 }
 
 impl ModelFile {
@@ -91,8 +114,16 @@ impl ModelFile {
         let language = self.language.map(|name| match name {
             LanguageName::Minibex => Language::Minibex,
             LanguageName::Realpaver => Language::RealPaver,
+            LanguageName::Nl => Language::Nl,
         });
-        let loaded = read_model(&name(&self.path), &bytes(&self.path)?, language)?;
+        let is_nl = self
+            .path
+            .extension()
+            .is_some_and(|x| x.eq_ignore_ascii_case("nl"));
+        let loaded = match language {
+            None | Some(Language::Nl) if is_nl => nl_file(&self.path)?,
+            _ => read_model(&name(&self.path), &bytes(&self.path)?, language)?,
+        };
         console::show_all(&loaded.warnings);
         Ok(loaded.model)
     }

@@ -1,4 +1,4 @@
-//! Readers for models (Minibex and RealPaver) and matrices (Matrix Market and CSV), and the forms in
+//! Readers for models (Minibex, RealPaver and AMPL's `.nl`) and matrices (Matrix Market and CSV), and the forms in
 //! which [`results`] are shown and saved.
 //!
 //! Each reader takes a file's bytes in any common encoding, reads every decimal as its exact value,
@@ -27,4 +27,6 @@ pub mod results;
 pub use decode::decode;
 pub use error::{Error, Warning};
 pub use matrix::{Matrix, Pairing, read_matrix};
-pub use model::{Evaluated, Language, Loaded, eval_constant, read_model};
+pub use model::{
+    Evaluated, Language, Loaded, NlHeader, NlNames, eval_constant, read_model, read_nl,
+};

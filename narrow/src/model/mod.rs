@@ -22,6 +22,7 @@ pub struct Variable {
     inner: Interval,
     integer: bool,
     tolerance: Option<f64>,
+    start: Option<f64>,
     exact: ExactBounds,
 }
 
@@ -45,6 +46,7 @@ impl Variable {
             inner: domain,
             integer: false,
             tolerance: None,
+            start: None,
             exact: ExactBounds::default(),
         }
     }
@@ -117,6 +119,19 @@ impl Variable {
         }
     }
 
+    /// Suggests a value from which to look for the optimum. It is ignored unless it is finite.
+    pub fn starting_at(self, value: f64) -> Self {
+        Self {
+            start: value.is_finite().then_some(value),
+            ..self
+        }
+    }
+
+    /// The value set by [`starting_at`](Self::starting_at).
+    pub fn start(&self) -> Option<f64> {
+        self.start
+    }
+
     /// The name used in reports.
     pub fn name(&self) -> &str {
         &self.name
@@ -168,6 +183,8 @@ pub enum Sense {
 pub struct Model {
     variables: Vec<Variable>,
     constraints: Vec<Constraint>,
+    /// The names of some constraints, by ascending place.
+    names: Vec<(usize, String)>,
     objective: Option<(Sense, Expr)>,
     /// How the first release misread the text, for the refusal of its checkpoints.
     correction: Option<&'static str>,
@@ -201,6 +218,19 @@ impl Model {
             Constraint::Quantified(inner) if !inner.is_universal => self.require(inner.body),
             other => self.constraints.push(other),
         }
+    }
+
+    /// As [`require`](Self::require), with a name for reports.
+    pub fn require_named(&mut self, name: &str, constraint: Constraint) {
+        let first = self.constraints.len();
+        self.require(constraint);
+        (self.names).extend((first..self.constraints.len()).map(|place| (place, name.into())));
+    }
+
+    /// The name of the constraint at this place, if it was given one.
+    pub fn constraint_name(&self, place: usize) -> Option<&str> {
+        let found = self.names.binary_search_by_key(&place, |(place, _)| *place);
+        Some(&self.names[found.ok()?].1)
     }
 
     /// Sets the objective, to be made as small as possible.
@@ -247,6 +277,7 @@ impl Model {
             variables: self.variables.clone(),
             constraints: (self.constraints.iter().map(|x| x.map(&mut change))).collect(),
             objective: (self.objective.as_ref()).map(|(sense, expr)| (*sense, change(expr))),
+            names: self.names.clone(),
             correction: self.correction,
             released: Vec::new(),
         }

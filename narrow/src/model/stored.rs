@@ -36,22 +36,35 @@ impl Model {
             }));
         };
         self.write_statements(&mut statements, &mut write_expr);
-        let mut bounds = Writer::default();
+        let mut additions = Writer::default();
         let exact = || {
             (self.variables.iter().enumerate())
                 .filter_map(|(place, x)| Some((place, x.exact.0.as_deref()?)))
         };
-        bounds.size(exact().count());
+        additions.size(exact().count());
         for (place, ends) in exact() {
-            bounds.size(place);
+            additions.size(place);
             for end in ends {
-                bounds.u8(end.is_some().into());
-                end.iter().for_each(|end| write_expr(&mut bounds, end));
+                additions.u8(end.is_some().into());
+                end.iter().for_each(|end| write_expr(&mut additions, end));
             }
         }
+        let starts =
+            || (self.variables.iter().enumerate()).filter_map(|(place, x)| Some((place, x.start?)));
+        additions.size(starts().count());
+        for (place, start) in starts() {
+            additions.size(place);
+            additions.u64(start.to_bits());
+        }
+        additions.size(self.names.len());
+        for (place, name) in &self.names {
+            additions.size(*place);
+            additions.text(name);
+        }
         // Version 2 only adds to version 1, which more releases can read.
-        let is_first_version =
-            is_first_version && exact().count() == 0 && self.bound_parameters().is_empty();
+        let is_first_version = is_first_version
+            && exact().count() + starts().count() + self.names.len() == 0
+            && self.bound_parameters().is_empty();
         let version = if is_first_version { 1 } else { 2 };
         Format { version, ..FORMAT }.write(|out| {
             out.size(self.variables.len());
@@ -65,7 +78,7 @@ impl Model {
             out.0.append(&mut nodes.0);
             out.0.append(&mut statements.0);
             if version > 1 {
-                out.0.append(&mut bounds.0);
+                out.0.append(&mut additions.0);
             }
         })
     }
@@ -100,7 +113,16 @@ impl Model {
                 };
                 variable.exact = super::ExactBounds(Some(Box::new([end()?, end()?])));
             }
+            let mut names = Vec::new();
+            if version > 1 {
+                for _ in 0..input.size()? {
+                    let variable = variables.get_mut(input.size()?)?;
+                    variable.start = Some(f64::from_bits(input.u64()?)).filter(|x| x.is_finite());
+                }
+                names = input.list(|input| Some((input.size()?, input.text()?.into())))?;
+            }
             Some(Self {
+                names,
                 released: Vec::new(),
                 variables,
                 constraints,
@@ -178,6 +200,7 @@ fn read_variable(input: &mut Reader<'_>) -> Option<Variable> {
         inner: input.interval()?,
         integer: input.flag()?,
         tolerance: input.flag()?.then_some(f64::from_bits(input.u64()?)),
+        start: None,
         exact: super::ExactBounds::default(),
     };
     variable

@@ -1,4 +1,4 @@
-//! The two model languages, which share their tokens, expressions and values.
+//! The model languages. Minibex and RealPaver's share their tokens, expressions and values.
 //!
 //! There is no syntax tree: values are built as the text is read, and a loop reads its body again.
 
@@ -11,6 +11,7 @@ mod function;
 mod index;
 mod lexer;
 mod minibex;
+mod nl;
 mod parameters;
 mod parser;
 mod quantifier;
@@ -27,6 +28,7 @@ use surebox_narrow::{Interval, Model};
 use crate::error::Parsed;
 use crate::{Error, Warning, decode};
 use lexer::{Kind, Tokens};
+pub use nl::{NlHeader, NlNames, read_nl};
 use parser::Parser;
 
 /// A language in which models are written.
@@ -37,6 +39,8 @@ pub enum Language {
     Minibex,
     /// The language of RealPaver: `.rp` files.
     RealPaver,
+    /// What AMPL, Pyomo and JuMP write for a solver: `.nl` files, in text or binary.
+    Nl,
 }
 
 impl Language {
@@ -45,6 +49,7 @@ impl Language {
         match extension.to_str()? {
             "mbx" | "bch" => Some(Self::Minibex),
             "rp" => Some(Self::RealPaver),
+            "nl" => Some(Self::Nl),
             _ => None,
         }
     }
@@ -78,6 +83,8 @@ pub struct Loaded {
     pub model: Model,
     /// Places that may not mean what their author intended.
     pub warnings: Vec<Warning>,
+    /// The header, if it was an `.nl` file.
+    pub nl_header: Option<NlHeader>,
 }
 
 /// The value of a constant expression, and what was doubtful in its text.
@@ -98,18 +105,24 @@ pub struct Evaluated {
 /// At the first thing that is not part of the language, or that passes one of the
 /// [`limits`](crate::limits).
 pub fn read_model(name: &str, bytes: &[u8], language: Option<Language>) -> Result<Loaded, Error> {
+    let language = language.or_else(|| Language::from_extension(name));
+    if language.map_or_else(|| nl::has_signature(bytes), |given| given == Language::Nl) {
+        return read_nl(name, bytes, NlNames::default());
+    }
     let text = decode(name, bytes)?;
-    let language = language
-        .or_else(|| Language::from_extension(name))
-        .unwrap_or_else(|| Language::detect(&text));
+    let language = language.unwrap_or_else(|| Language::detect(&text));
     let (model, warnings) = parse(name, &text, language, |parser| {
         match language {
-            Language::Minibex => parser.minibex_file()?,
             Language::RealPaver => parser.realpaver_file()?,
+            _ => parser.minibex_file()?,
         }
         parser.finish()
     })?;
-    Ok(Loaded { model, warnings })
+    Ok(Loaded {
+        model,
+        warnings,
+        nl_header: None,
+    })
 }
 
 /// Encloses a constant Minibex expression.

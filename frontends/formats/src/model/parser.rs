@@ -133,8 +133,8 @@ impl<'a> Parser<'a> {
 
     fn keywords(&self) -> &'static [&'static str] {
         match self.language {
-            Language::Minibex => minibex::KEYWORDS,
             Language::RealPaver => realpaver::HEADINGS,
+            _ => minibex::KEYWORDS,
         }
     }
 

@@ -15,7 +15,7 @@ pub struct Why {
     /// The constraint to look at.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub constraint: Option<usize>,
-    /// That constraint, as it was read.
+    /// That constraint as it was read, after its name if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
     /// What would help.
@@ -70,7 +70,13 @@ impl Why {
             cause: cause.into(),
             boxes: diagnosis.regions.iter().map(|place| place + 1).collect(),
             constraint: diagnosis.constraint.map(|place| place + 1),
-            text: diagnosis.constraint.and_then(|place| model.describe(place)),
+            text: diagnosis.constraint.and_then(|place| {
+                let text = model.describe(place)?;
+                let named = model
+                    .constraint_name(place)
+                    .map(|name| format!("{name}: {text}"));
+                Some(named.unwrap_or(text))
+            }),
             help: help.into(),
         }
     }

@@ -10,12 +10,12 @@ fn every_benchmark_is_read_with_or_without_its_extension() {
     let Some(root) = env::var_os("SUREBOX_CORPUS") else {
         return eprintln!("skipped: SUREBOX_CORPUS is not set");
     };
-    for folder in ["solve", "optimize", "realpaver"] {
+    for folder in ["solve", "optimize", "realpaver", "minlplib"] {
         let files = fs::read_dir(Path::new(&root).join("corpus").join(folder)).unwrap();
         let paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
         assert!(!paths.is_empty());
-        for path in paths {
-            let (name, bytes) = (path.to_string_lossy(), fs::read(&path).unwrap());
+        for path in paths.iter().filter(|path| path.extension().is_some()) {
+            let (name, bytes) = (path.to_string_lossy(), fs::read(path).unwrap());
             let read =
                 |name| read_model(name, &bytes, None).unwrap_or_else(|error| panic!("{error}"));
             let (named, detected) = (read(&name), read("-"));

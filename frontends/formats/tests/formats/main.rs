@@ -6,6 +6,8 @@ mod limits;
 mod matrices;
 mod meaning;
 mod minibex;
+mod nl;
+mod nl_planted;
 mod realpaver;
 mod results;
 mod saved_forms;
