@@ -28,5 +28,5 @@ pub use decode::decode;
 pub use error::{Error, Warning};
 pub use matrix::{Matrix, Pairing, read_matrix};
 pub use model::{
-    Evaluated, Language, Loaded, NlHeader, NlNames, eval_constant, read_model, read_nl,
+    Evaluated, Inputs, Language, Loaded, NlHeader, NlNames, eval_constant, read_model, read_nl,
 };

@@ -44,6 +44,59 @@ fn decimal_denominator(text: &str) -> Option<u64> {
     )
 }
 
+/// A cell that is made of two numbers.
+#[derive(Clone, Copy)]
+enum Form {
+    Bounds,
+    Ball,
+    Percent,
+    Fraction,
+}
+
+impl Form {
+    fn of(text: &str) -> Option<(Self, (&str, &str))> {
+        if let Some(inside) = text.strip_prefix('[').and_then(|x| x.strip_suffix(']')) {
+            let only_comma = || {
+                inside
+                    .split_once(',')
+                    .filter(|(_, high)| !high.contains(','))
+            };
+            let bounds = (inside.split_once(';'))
+                .or_else(|| inside.split_once(", "))
+                .or_else(only_comma);
+            return Some((Self::Bounds, bounds?));
+        }
+        match ["±", "+/-", "+-"].iter().find_map(|x| text.split_once(x)) {
+            Some((middle, radius)) => Some(match radius.strip_suffix('%') {
+                Some(percent) => (Self::Percent, (middle, percent)),
+                None => (Self::Ball, (middle, radius)),
+            }),
+            None => Some((Self::Fraction, text.split_once('/')?)),
+        }
+    }
+}
+
+fn with_plain_signs(number: &str) -> String {
+    number.replace(['−', '–'], "-").replace(',', ".")
+}
+
+/// A valid cell as a Minibex constant, which keeps its exact value.
+pub(super) fn as_minibex(cell: &str) -> String {
+    let Some((form, (a, b))) = Form::of(cell) else {
+        return with_plain_signs(cell);
+    };
+    let [a, b] = [a, b].map(with_plain_signs);
+    match form {
+        Form::Bounds => format!("[{a}, {b}]"),
+        Form::Ball => format!("<{a}, {b}>"),
+        Form::Percent => format!(
+            "<{a}, {}*{b}/100>",
+            a.trim_start_matches(is_space).trim_start_matches('-')
+        ),
+        Form::Fraction => format!("{a}/{b}"),
+    }
+}
+
 /// Reads the cells of one file, and checks that they agree on the decimal mark.
 #[derive(Default)]
 pub(super) struct Cells<'a> {
@@ -105,61 +158,34 @@ impl<'a> Cells<'a> {
     }
 
     fn compound(&mut self, piece: Piece<'a>) -> Parsed<Option<Cell>> {
-        let text = piece.text;
         let range = |value: Interval| Cell {
             value,
             uncertain: !value.is_point(),
             denominator: None,
         };
-        if let Some(inside) = text
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'))
-        {
-            let only_comma = || {
-                inside
-                    .split_once(',')
-                    .filter(|(_, high)| !high.contains(','))
-            };
-            let bounds = inside
-                .split_once(';')
-                .or_else(|| inside.split_once(", "))
-                .or_else(only_comma);
-            let Some((low, high)) = bounds.and_then(|bounds| self.pair(bounds, piece)) else {
-                return Ok(None);
-            };
-            if low.lo() > high.hi() {
+        let Some((form, parts)) = Form::of(piece.text) else {
+            return Ok(None);
+        };
+        let Some((a, b)) = self.pair(parts, piece) else {
+            return Ok(None);
+        };
+        Ok(Some(match form {
+            Form::Bounds if a.lo() > b.hi() => {
                 return Err(piece.fault("the lower bound is above the upper bound"));
             }
-            return Ok(Some(range(Interval::new(low.lo(), high.hi()))));
-        }
-        if let Some((middle, radius)) = ["±", "+/-", "+-"]
-            .iter()
-            .find_map(|sign| text.split_once(sign))
-        {
-            let percent = radius.strip_suffix('%');
-            let Some((middle, radius)) = self.pair((middle, percent.unwrap_or(radius)), piece)
-            else {
-                return Ok(None);
-            };
-            if radius.lo() < 0.0 {
+            Form::Bounds => range(Interval::new(a.lo(), b.hi())),
+            Form::Ball | Form::Percent if b.lo() < 0.0 => {
                 return Err(piece.fault("a radius cannot be negative"));
             }
-            let radius = if percent.is_some() {
-                middle.abs() * radius / 100.0
-            } else {
-                radius
-            };
-            return Ok(Some(range(middle + radius.hull(-radius))));
-        }
-        let fraction = text
-            .split_once('/')
-            .and_then(|parts| self.pair(parts, piece));
-        Ok(fraction.map(|(top, bottom)| Cell {
-            value: top / bottom,
-            uncertain: false,
-            denominator: (top.is_point() && bottom.is_point() && top.lo().fract() == 0.0)
-                .then(|| bottom.mag() as u64)
-                .filter(|&whole| whole as f64 == bottom.mag() && whole < u64::MAX),
+            Form::Ball => range(a + b.hull(-b)),
+            Form::Percent => range(a + a.abs() * b.hull(-b) / 100.0),
+            Form::Fraction => Cell {
+                value: a / b,
+                uncertain: false,
+                denominator: (a.is_point() && b.is_point() && a.lo().fract() == 0.0)
+                    .then(|| b.mag() as u64)
+                    .filter(|&whole| whole as f64 == b.mag() && whole < u64::MAX),
+            },
         }))
     }
 
@@ -175,7 +201,7 @@ impl<'a> Cells<'a> {
         let mut plain = Cow::from(text);
         let mut comma = None;
         if !text.bytes().all(|byte| byte.is_ascii() && byte != b',') {
-            plain = text.replace(['−', '–'], "-").replace(',', ".").into();
+            plain = with_plain_signs(text).into();
             comma = text.split_once(',');
         }
         let value = plain.parse().ok()?;

@@ -135,18 +135,35 @@ impl Matrix {
 /// # Errors
 /// At the first thing that is malformed or ambiguous, or that passes one of the [`limits`].
 pub fn read_matrix(name: &str, bytes: &[u8]) -> Result<Matrix, Error> {
+    read_with(name, bytes, |file| {
+        match market::has_banner(file) || name.to_ascii_lowercase().ends_with(".mtx") {
+            true => market::read(file),
+            false => table::read(file, |_| ()),
+        }
+    })
+}
+
+/// Reads CSV, and gives its entries too as Minibex constants, row by row.
+pub(crate) fn read_table(name: &str, bytes: &[u8]) -> Result<(Matrix, Vec<String>), Error> {
+    let mut cells = Vec::new();
+    let matrix = read_with(name, bytes, |file| {
+        table::read(file, |text| cells.push(cell::as_minibex(text)))
+    })?;
+    Ok((matrix, cells))
+}
+
+fn read_with(
+    name: &str,
+    bytes: &[u8],
+    read: impl FnOnce(Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)>,
+) -> Result<Matrix, Error> {
     let _mode = DefaultMode::enter();
     let text = decode(name, bytes)?;
     let file = Piece {
         text: &text,
         start: 0,
     };
-    let result = if market::has_banner(file) || name.to_ascii_lowercase().ends_with(".mtx") {
-        market::read(file)
-    } else {
-        table::read(file)
-    };
-    let (mut matrix, doubts) = result.map_err(|fault| fault.error(name, &text))?;
+    let (mut matrix, doubts) = read(file).map_err(|fault| fault.error(name, &text))?;
     matrix
         .warnings
         .extend(doubts.into_iter().map(|fault| fault.warning(name, &text)));

@@ -46,8 +46,8 @@ struct Layout<'a> {
     numeric_corner: Option<Piece<'a>>,
 }
 
-/// The matrix, and any doubts about its layout.
-pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)> {
+/// The matrix, and any doubts about its layout. `on_cell` gets the text of each entry, row by row.
+pub(super) fn read(file: Piece<'_>, mut on_cell: impl FnMut(&str)) -> Parsed<(Matrix, Vec<Fault>)> {
     let (mut rows, mut margins) = (Rows::new(file), Margins::default());
     let layout = Layout::find(&mut rows, &mut margins, file)?;
     margins.left.resize(layout.margin, Vec::new());
@@ -62,6 +62,7 @@ pub(super) fn read(file: Piece<'_>) -> Parsed<(Matrix, Vec<Fault>)> {
                     check_not_split(fields[layout.margin + column - 1], field)?;
                 }
                 matrix.push(matrix.rows, column, cells.read(field)?, field)?;
+                on_cell(field.text);
             }
             (margins.left.iter_mut().zip(&fields)).for_each(|(column, &label)| column.push(label));
             leftmost.push(fields[layout.margin]);

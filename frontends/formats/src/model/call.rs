@@ -23,6 +23,7 @@ enum Builtin {
     Diff,
     Cross,
     Trace,
+    Length,
     Part(Part),
     Sum,
 }
@@ -39,6 +40,7 @@ const OTHER_BUILTINS: &[(&str, Builtin)] = &[
     ("sum", Builtin::Sum),
     ("cross", Builtin::Cross),
     ("trace", Builtin::Trace),
+    ("length", Builtin::Length),
     ("re", Builtin::Part(Part::Real)),
     ("im", Builtin::Part(Part::Imaginary)),
     ("conj", Builtin::Part(Part::Conjugate)),
@@ -144,6 +146,14 @@ impl Builtin {
                 .and_then(|()| arguments[0].cross(&arguments[1], budget)),
             Self::Trace => {
                 check_arity(name, 1, arguments).and_then(|()| arguments[0].trace(budget))
+            }
+            Self::Length => {
+                check_arity(name, 1, arguments)?;
+                let entries = arguments[0].entries();
+                budget.work(entries.len())?;
+                let doubtful: Vec<_> = entries.iter().filter_map(Scalar::doubtful).collect();
+                let length = Scalar::Integer(entries.len() as i32);
+                length.where_defined(&doubtful, budget).map(Value::from)
             }
             Self::Diff => jacobian(&arguments[0], &arguments[1..], budget),
             _ => {

@@ -201,6 +201,7 @@ impl<'a> Parser<'a> {
             Kind::Bar => self.nested(Self::absolute_value).map(Value::from),
             Kind::Less if self.language == Language::Minibex => self.nested(Self::ball),
             Kind::Hash => self.double_from_bits().map(Value::from),
+            Kind::Times => Err(self.unexpected("an expression").help("a power is `a^b`")),
             _ => Err(self.unexpected("an expression")),
         }
     }

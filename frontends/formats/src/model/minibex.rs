@@ -97,24 +97,25 @@ impl<'a> Parser<'a> {
                     .misspelt_keyword(name)
                     .unwrap_or_else(|| self.unexpected("`=` or `in`")));
             }
-            let mut value = self.constant_of_shape(shape)?;
+            let own = self.constant_of_shape(shape)?;
+            let mut value = self.given_value(name, shape)?.unwrap_or(own);
             if is_member {
                 value = self.compute(name.start, |budget| value.map(budget, Scalar::any_member))?;
             }
-            self.define(name, Symbol::Constant(value))?;
+            self.define_constant(name, value)?;
             self.separator(name, "an operator or `;`")?;
         }
         Ok(())
     }
 
-    fn constant_of_shape(&mut self, shape: Shape) -> Parsed<Value> {
+    pub(super) fn constant_of_shape(&mut self, shape: Shape) -> Parsed<Value> {
         let start = self.peek().start;
         let value = self.constant()?;
         self.compute(start, |budget| value.conform(shape, budget))
     }
 
     /// A constant of this shape, or a scalar, which bounds every entry alike.
-    fn domain_of_shape(&mut self, shape: Shape) -> Parsed<Value> {
+    pub(super) fn domain_of_shape(&mut self, shape: Shape) -> Parsed<Value> {
         let start = self.peek().start;
         match self.constant()? {
             scalar @ Value::Scalar(_) => Ok(scalar),
@@ -126,6 +127,7 @@ impl<'a> Parser<'a> {
         let mut unbounded_before_comma: Option<Token<'a>> = None;
         while !self.at_block_end() {
             let name = self.new_name()?;
+            self.check_not_a_column(name)?;
             let sizes = self.sizes()?;
             let is_complex = self.eat_word("complex");
             let domain = match self.eat_in() {
@@ -154,7 +156,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn declare_variables(
+    pub(super) fn declare_variables(
         &mut self,
         name: Token<'a>,
         sizes: &[usize],
@@ -216,7 +218,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn objective(&mut self) -> Parsed<()> {
+    pub(super) fn objective(&mut self) -> Parsed<()> {
         let keyword = self.advance();
         if self.model.objective().is_some() {
             return Err(self.fault(keyword.start, "a model has only one objective"));
@@ -230,7 +232,7 @@ impl<'a> Parser<'a> {
         self.end_of_statement()
     }
 
-    fn end_of_statement(&mut self) -> Parsed<()> {
+    pub(super) fn end_of_statement(&mut self) -> Parsed<()> {
         self.budget.parameters.close_statement();
         if self.eat(Kind::Semicolon) || self.at_block_end() {
             return Ok(());

@@ -8,7 +8,9 @@ mod call;
 mod complex;
 mod expression;
 mod function;
+mod given;
 mod index;
+mod inputs;
 mod lexer;
 mod minibex;
 mod nl;
@@ -19,14 +21,16 @@ mod realpaver;
 mod relation;
 mod scalar;
 mod scope;
+mod statements;
 
 use std::path::Path;
 
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Interval, Model};
 
-use crate::error::Parsed;
+use crate::error::{Fault, Parsed};
 use crate::{Error, Warning, decode};
+pub use inputs::Inputs;
 use lexer::{Kind, Tokens};
 pub use nl::{NlHeader, NlNames, read_nl};
 use parser::Parser;
@@ -105,17 +109,42 @@ pub struct Evaluated {
 /// At the first thing that is not part of the language, or that passes one of the
 /// [`limits`](crate::limits).
 pub fn read_model(name: &str, bytes: &[u8], language: Option<Language>) -> Result<Loaded, Error> {
+    read_with(&Inputs::default(), name, bytes, language)
+}
+
+fn read_with(
+    inputs: &Inputs,
+    name: &str,
+    bytes: &[u8],
+    language: Option<Language>,
+) -> Result<Loaded, Error> {
     let language = language.or_else(|| Language::from_extension(name));
     if language.map_or_else(|| nl::has_signature(bytes), |given| given == Language::Nl) {
+        if !inputs.is_empty() {
+            let message = "an .nl file has no named constants to give values to";
+            return Err(Fault::new(0..0, message).error(name, ""));
+        }
         return read_nl(name, bytes, NlNames::default());
     }
     let text = decode(name, bytes)?;
     let language = language.unwrap_or_else(|| Language::detect(&text));
-    let (model, warnings) = parse(name, &text, language, |parser| {
-        match language {
-            Language::RealPaver => parser.realpaver_file()?,
-            _ => parser.minibex_file()?,
-        }
+    load(inputs, name, &text, language, |parser| match language {
+        Language::RealPaver => parser.realpaver_file(),
+        _ => parser.minibex_file(),
+    })
+}
+
+fn load<'a>(
+    inputs: &'a Inputs,
+    name: &str,
+    text: &'a str,
+    language: Language,
+    read: impl FnOnce(&mut Parser<'a>) -> Parsed<()>,
+) -> Result<Loaded, Error> {
+    let (model, warnings) = parse(name, text, language, |parser| {
+        parser.take_inputs(inputs)?;
+        read(parser)?;
+        parser.check_settings_taken()?;
         parser.finish()
     })?;
     Ok(Loaded {
@@ -147,11 +176,11 @@ pub fn eval_constant(text: &str) -> Result<Evaluated, Error> {
     Ok(Evaluated { value, warnings })
 }
 
-fn parse<T>(
+fn parse<'a, T>(
     name: &str,
-    text: &str,
+    text: &'a str,
     language: Language,
-    read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
+    read: impl FnOnce(&mut Parser<'a>) -> Parsed<T>,
 ) -> Result<(T, Vec<Warning>), Error> {
     let _mode = DefaultMode::enter();
     let mut parser = Parser::new(text, language);

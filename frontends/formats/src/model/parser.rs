@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use surebox_narrow::{Expr, Model};
 
 use super::budget::{Budget, Checked};
+use super::given::Given;
 use super::lexer::{Kind, Token, Tokens};
 use super::scope::{Scope, Symbol, suggestion};
 use super::{Language, minibex, realpaver};
@@ -22,6 +23,7 @@ pub(super) struct Parser<'a> {
     pub(super) warnings: Vec<Fault>,
     /// Models repeat a few numbers many times.
     pub(super) literals: FxHashMap<&'a str, Expr>,
+    pub(super) given: Given<'a>,
     /// Grows by one for each token taken, and for each 16 bytes of text passed.
     effort: usize,
     depth: usize,
@@ -39,6 +41,7 @@ impl<'a> Parser<'a> {
             model: Model::new(),
             warnings: Vec::new(),
             literals: FxHashMap::default(),
+            given: Given::default(),
             effort: 0,
             depth: 0,
             text,

@@ -44,8 +44,9 @@ impl Parser<'_> {
             false => fault,
         })?;
         self.expect(Kind::Equal, "`=`")?;
-        let value = self.constant()?;
-        self.define(name, Symbol::Constant(value))
+        let own = self.constant()?;
+        let value = self.given_value(name, own.shape())?.unwrap_or(own);
+        self.define_constant(name, value)
     }
 
     fn alias(&mut self) -> Parsed<()> {
@@ -65,6 +66,7 @@ impl Parser<'_> {
     /// `name [real | integer | binary] [in domain] [tol(relative, absolute)]`.
     fn typed_variable(&mut self) -> Parsed<()> {
         let name = self.new_name()?;
+        self.check_not_a_column(name)?;
         self.reserve_variables(name.start, 1)?;
         let binary = self.eat_word("binary");
         let mut integer = binary || self.eat_word("integer");

@@ -1,4 +1,4 @@
-//! Comparisons, `in` and `integer`: the constraints that both languages have.
+//! Comparisons, `in`, `integer`, `and` and `or`: the constraints that both languages have.
 
 use surebox_narrow::{Constraint, Expr};
 
@@ -51,6 +51,12 @@ impl Parser<'_> {
         if first.is_any_word(&["forall", "exists"]) && !self.scope.is_declared(first.text) {
             return self.nested(Self::quantified);
         }
+        if first.is_any_word(&["and", "or"])
+            && !self.scope.is_declared(first.text)
+            && self.peek_second().kind == Kind::Open
+        {
+            return self.nested(Self::connected);
+        }
         let beginning = (first.kind == Kind::Open).then(|| self.tokens.clone());
         let left = match (self.expression(), beginning) {
             (Err(_), Some(beginning)) if comparison(self.peek().kind).is_some() => {
@@ -96,6 +102,19 @@ impl Parser<'_> {
             return Err(Fault::new(bracket.span(), "this `(` is never closed"));
         }
         Ok(relation)
+    }
+
+    /// `or(constraint, …)`, or the same with `and`.
+    fn connected(&mut self) -> Parsed<Constraint> {
+        let word = self.advance();
+        self.expect(Kind::Open, "`(`")?;
+        let parts = self.list(Kind::Comma, Self::relation)?;
+        self.expect(Kind::Close, "an operator, `,` or `)`")?;
+        self.compute(word.start, |budget| budget.build(COMPARISON_COST))?;
+        Ok(match word.is_word("or") {
+            true => Constraint::Any(parts),
+            false => Constraint::All(parts),
+        })
     }
 
     fn integrality(&mut self) -> Parsed<Constraint> {

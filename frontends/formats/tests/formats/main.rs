@@ -2,6 +2,7 @@
 
 mod corpus;
 mod forms;
+mod inputs;
 mod limits;
 mod matrices;
 mod meaning;
@@ -12,3 +13,4 @@ mod realpaver;
 mod results;
 mod saved_forms;
 mod support;
+mod written;

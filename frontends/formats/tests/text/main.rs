@@ -50,7 +50,11 @@ fn parameters(constraints: &[Constraint], found: &mut HashSet<*const Op>) {
 }
 
 /// What one seed showed, or the fault and the text that has it.
-fn check(seed: u64, evaluator: &mut Evaluator) -> Result<&'static str, (&'static str, String)> {
+fn check(
+    seed: u64,
+    evaluator: &mut Evaluator,
+    is_rewritten: bool,
+) -> Result<&'static str, (&'static str, String)> {
     let rng = &mut Rng::with_seed(seed);
     let (dialect, name) = match rng.u8(..4) {
         0 => (Dialect::RealPaver, "random.rp"),
@@ -91,10 +95,25 @@ fn check(seed: u64, evaluator: &mut Evaluator) -> Result<&'static str, (&'static
     };
     let text = model_text(&program, dialect, completer);
     let fault = |what| Err((what, format!("{text}at {:?}", expansion.point)));
-    let model = match read_model(name, text.as_bytes(), None) {
+    let mut model = match read_model(name, text.as_bytes(), None) {
         Ok(loaded) => loaded.model,
         Err(error) => return Err(("refused", format!("{text}{error}"))),
     };
+    if is_rewritten {
+        let Ok(written) = model.to_minibex() else {
+            return Ok("skipped");
+        };
+        let again = match read_model("written.mbx", written.as_bytes(), None) {
+            Ok(loaded) if loaded.warnings.is_empty() => loaded.model,
+            Ok(loaded) => return Err(("warned of", format!("{written}{}", loaded.warnings[0]))),
+            Err(error) => return Err(("refused", format!("{written}{error}"))),
+        };
+        let mut pairs = model.variables().iter().zip(again.variables());
+        if !pairs.all(|(old, new)| old.domain() == new.domain()) {
+            return Err(("a domain changed", format!("{text}{written}")));
+        }
+        model = again;
+    }
     let mut found = HashSet::new();
     parameters(model.constraints(), &mut found);
     let regions = regions(&model, rng.u64(1..12));
@@ -117,11 +136,10 @@ fn check(seed: u64, evaluator: &mut Evaluator) -> Result<&'static str, (&'static
     }
 }
 
-#[test]
-fn a_model_means_what_its_text_says() {
+fn check_all(seeds: impl Iterator<Item = u64>, is_rewritten: bool) {
     let (mut evaluator, mut counts, mut faults) = (Evaluator::new(), BTreeMap::new(), Vec::new());
-    for seed in seeds() {
-        let outcome = check(seed, &mut evaluator).unwrap_or_else(|(fault, text)| {
+    for seed in seeds {
+        let outcome = check(seed, &mut evaluator, is_rewritten).unwrap_or_else(|(fault, text)| {
             println!("seed {seed}: {fault}\n{text}\n");
             faults.push(seed);
             fault
@@ -130,9 +148,19 @@ fn a_model_means_what_its_text_says() {
     }
     println!("{counts:#?}");
     assert_eq!(faults, [0u64; 0]);
-    let models = seeds().count();
+    let models: usize = counts.values().sum();
     assert!(
         models < 1000 || (counts.len() == 5 && counts.values().all(|count| 20 * count > models)),
         "each outcome must be put to the test"
     );
+}
+
+#[test]
+fn a_model_means_what_its_text_says() {
+    check_all(seeds(), false);
+}
+
+#[test]
+fn a_model_written_as_minibex_means_the_same() {
+    check_all(seeds().step_by(3), true);
 }
