@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::Path;
-use std::process::ExitCode;
 
 use miette::Diagnostic;
 
@@ -24,11 +23,11 @@ pub enum Outcome {
     Stopped,
 }
 
-impl From<Outcome> for ExitCode {
-    fn from(outcome: Outcome) -> Self {
-        match outcome {
-            Outcome::Finished => Self::SUCCESS,
-            Outcome::Stopped => Self::from(3),
+impl Outcome {
+    pub fn status(self) -> u8 {
+        match self {
+            Self::Finished => 0,
+            Self::Stopped => 3,
         }
     }
 }
@@ -83,10 +82,10 @@ impl Failure {
     }
 
     /// Tells the user, and gives the exit status.
-    pub fn report(&self) -> ExitCode {
+    pub fn report(&self) -> u8 {
         use io::ErrorKind::{IsADirectory, NotADirectory, NotFound};
         console::show(self);
-        ExitCode::from(match self {
+        match self {
             Self::Malformed(_) | Self::Unsuitable(..) => 2,
             Self::Read(_, error)
                 if matches!(error.kind(), NotFound | IsADirectory | NotADirectory) =>
@@ -94,6 +93,6 @@ impl Failure {
                 2
             }
             _ => 1,
-        })
+        }
     }
 }

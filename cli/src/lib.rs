@@ -95,6 +95,34 @@
 //!
 //! The modules are the crates that this one is made of, each of which can also be used alone.
 
+#[cfg(feature = "cli")]
+mod ampl;
+#[cfg(feature = "cli")]
+mod arguments;
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
+mod console;
+#[cfg(feature = "cli")]
+mod exit;
+#[cfg(feature = "cli")]
+mod input;
+#[cfg(feature = "cli")]
+mod interrupt;
+#[cfg(feature = "cli")]
+mod options;
+#[cfg(feature = "cli")]
+mod plot;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod solving;
+
+// For the binary and the Python package's copy of it; not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use arguments::run_command;
+
 pub use surebox_clp as logic;
 pub use surebox_formats as formats;
 pub use surebox_interval_core as interval;

@@ -7,7 +7,7 @@ use surebox_narrow::{Constraint, Interval, Model, Relation, Sense, Variable};
 
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
-use crate::input::ModelFile;
+use crate::input::ModelArguments;
 use crate::options::Options;
 use crate::report::json;
 use crate::report::text::{count, table};
@@ -18,7 +18,7 @@ const LISTED: usize = 20;
 #[derive(clap::Args)]
 pub struct Check {
     #[command(flatten)]
-    model: ModelFile,
+    model: ModelArguments,
 }
 
 #[derive(Serialize)]
@@ -34,7 +34,7 @@ struct Description<'a> {
 
 impl Check {
     pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
-        let model = self.model.load()?;
+        let model = self.model.load()?.model;
         let description = Description::of(&model);
         if options.json {
             json::write(out, Outcome::Finished, description)?;

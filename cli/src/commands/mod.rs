@@ -1,9 +1,10 @@
 //! The commands, a file each.
 
 mod check;
+mod completions;
 mod eval;
 mod linear;
-mod optimize;
+pub mod optimize;
 mod run;
 mod solve;
 mod verify;
@@ -28,6 +29,8 @@ pub enum Command {
     Check(check::Check),
     /// Prove the claims of a saved result again
     Verify(verify::Verify),
+    /// Print a script that completes commands and options in a shell
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -40,6 +43,7 @@ impl Command {
             Self::Eval(command) => command.run(options, out),
             Self::Check(command) => command.run(options, out),
             Self::Verify(command) => command.run(options, out),
+            Self::Completions(command) => command.run(out),
         }
     }
 }

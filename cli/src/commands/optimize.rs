@@ -5,7 +5,7 @@ use surebox_formats::results::Question;
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
 use crate::options::{Options, non_negative};
-use crate::search::{Gaps, Request, Search};
+use crate::solving::{Gaps, Request, Search};
 
 #[derive(clap::Args)]
 pub struct Optimize {
@@ -21,21 +21,24 @@ pub struct Optimize {
     rigorous: bool,
 
     #[command(flatten)]
-    search: Search,
+    pub search: Search,
 }
 
 impl Optimize {
     pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
+        self.search.run(&self.request(), options, out)
+    }
+
+    pub fn request(&self) -> Request {
         let tolerance = if self.rigorous {
             0.0
         } else {
             self.eq_tolerance
         };
-        let request = Request {
+        Request {
             question: Question::Optimum { tolerance },
             gaps: self.gaps,
             rigorous: self.rigorous,
-        };
-        self.search.run(&request, options, out)
+        }
     }
 }

@@ -5,7 +5,7 @@ use surebox_formats::results::Question;
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
 use crate::options::Options;
-use crate::search::{Gaps, Request, Search};
+use crate::solving::{Gaps, Request, Search};
 
 #[derive(clap::Args)]
 pub struct Solve {

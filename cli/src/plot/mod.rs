@@ -1,16 +1,18 @@
-//! The boxes as an SVG picture, projected on two variables.
+//! The boxes as an SVG picture, projected on two variables, or for one with its function.
 //!
 //! The kinds differ in lightness, texture and marker, so that colour is never the only cue.
 
+mod graph;
 mod scale;
 mod shapes;
 
 use std::io::{self, Write};
 
 use surebox_formats::results::Results;
-use surebox_search::{Interval, Kind, Model, Region};
+use surebox_search::{Interval, Kind, Model};
 
 use crate::exit::Failure;
+use graph::Graph;
 use scale::Scale;
 use shapes::{Rectangle, Shapes};
 
@@ -109,33 +111,51 @@ const STYLES: [Style; 5] = [
 const PATTERNS: &str = r##"<pattern id="hatched" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><path d="M0 0h6v6h-6z" fill="#f4f4f4"/><path d="M3 0v6" stroke="#999"/></pattern>
 <pattern id="dotted" width="5" height="5" patternUnits="userSpaceOnUse"><path d="M0 0h5v5h-5z" fill="#3fb68f"/><circle cx="2.5" cy="2.5" r=".9" fill="#003d2b"/></pattern>"##;
 
+/// What runs up the picture.
+enum Upward {
+    Variable(usize, Scale),
+    Function(Graph),
+    Nothing,
+}
+
 struct Frame {
-    axes: Axes,
+    along: usize,
     x: Scale,
-    y: Option<Scale>,
+    upward: Upward,
     height: f64,
 }
 
 impl Frame {
-    fn new(regions: &[Region], axes: Axes) -> Self {
-        let scale = |variable: usize| {
-            Scale::around(regions.iter().map(|region| region.bounds()[variable]), SIDE)
+    fn new(model: &Model, results: &Results, axes: Axes) -> Self {
+        let sides = |variable: usize| results.regions().iter().map(move |x| x.bounds()[variable]);
+        let mut x = Scale::around(sides(axes.x), SIDE);
+        let (upward, height) = match axes.y {
+            Some(y) => (Upward::Variable(y, Scale::around(sides(y), SIDE)), SIDE),
+            None => match Graph::new(model, results, &mut x) {
+                Some(graph) => (Upward::Function(graph), graph::HEIGHT),
+                None => (Upward::Nothing, 60.0),
+            },
         };
-        let y = axes.y.map(scale);
         Self {
-            axes,
-            x: scale(axes.x),
-            height: if y.is_some() { SIDE } else { 60.0 },
-            y,
+            along: axes.x,
+            x,
+            upward,
+            height,
         }
     }
 
     fn place(&self, bounds: &[Interval]) -> Rectangle {
-        let [left, right] = self.x.span(bounds[self.axes.x]);
-        let [low, high] = match self.y.as_ref().zip(self.axes.y) {
-            Some((scale, variable)) => scale.span(bounds[variable]),
-            None if right - left < shapes::VISIBLE => [30.0, 30.0],
-            None => [18.0, 42.0],
+        let [left, right] = self.x.span(bounds[self.along]);
+        let reach = if right - left < shapes::VISIBLE {
+            0.0
+        } else {
+            12.0
+        };
+        let about = |level: f64| [level - reach, level + reach];
+        let [low, high] = match &self.upward {
+            Upward::Variable(variable, scale) => scale.span(bounds[*variable]),
+            Upward::Function(graph) => about(graph.level),
+            Upward::Nothing => about(30.0),
         };
         Rectangle {
             left,
@@ -159,10 +179,12 @@ impl Frame {
             r#"<text x="{}" y="{}" text-anchor="middle" font-size="15">{}</text>"#,
             SIDE / 2.0,
             height + 44.0,
-            escape(&names[self.axes.x])
+            escape(&names[self.along])
         )?;
-        let Some((scale, variable)) = self.y.as_ref().zip(self.axes.y) else {
-            return Ok(());
+        let (scale, name) = match &self.upward {
+            Upward::Variable(variable, scale) => (scale, names[*variable].as_str()),
+            Upward::Function(graph) => (&graph.scale, graph.title),
+            Upward::Nothing => return Ok(()),
         };
         let ticks = scale.ticks();
         let longest = ticks
@@ -183,7 +205,7 @@ impl Frame {
             out,
             r#"<text transform="translate(-{offset} {}) rotate(-90)" text-anchor="middle" font-size="15">{}</text>"#,
             height / 2.0,
-            escape(&names[variable])
+            escape(name)
         )
     }
 }
@@ -196,8 +218,8 @@ fn escape(text: &str) -> String {
         .replace('>', "&gt;")
 }
 
-pub fn write(out: &mut impl Write, results: &Results, axes: Axes) -> io::Result<()> {
-    let frame = Frame::new(results.regions(), axes);
+pub fn write(out: &mut impl Write, model: &Model, results: &Results, axes: Axes) -> io::Result<()> {
+    let frame = Frame::new(model, results, axes);
     let layers: Vec<_> = (STYLES.iter())
         .map(|style| {
             let regions = results
@@ -225,7 +247,10 @@ pub fn write(out: &mut impl Write, results: &Results, axes: Axes) -> io::Result<
     )?;
     writeln!(out, r##"<path d="M0 0h{width}v{height}H0z" fill="#fff"/>"##)?;
     writeln!(out, r#"<g transform="translate({LEFT} {TOP})">"#)?;
-    if layers.is_empty() {
+    if let Upward::Function(graph) = &frame.upward {
+        frame.write_axes(out, results.variables())?;
+        graph.write(out)?;
+    } else if layers.is_empty() {
         writeln!(
             out,
             r#"<text x="{}" y="{}" text-anchor="middle" font-size="15">No box to draw</text>"#,

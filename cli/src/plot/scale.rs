@@ -33,7 +33,16 @@ impl Scale {
         }
     }
 
-    fn position(&self, value: f64) -> f64 {
+    /// The value at this share of the way along the axis.
+    pub fn value(&self, share: f64) -> f64 {
+        self.start + share * self.length
+    }
+
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    pub fn position(&self, value: f64) -> f64 {
         ((value - self.start) / self.length).clamp(0.0, 1.0) * self.pixels
     }
 

@@ -1,5 +1,6 @@
 //! The command line, run as users run it.
 
+mod ampl;
 mod cases;
 mod check;
 mod checkpoints;
@@ -15,6 +16,7 @@ mod outputs;
 mod prompt;
 mod run;
 mod solve;
+mod statements;
 mod support;
 mod tables;
 mod verify;

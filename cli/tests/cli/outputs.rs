@@ -99,11 +99,48 @@ fn a_plot_shows_the_variables_chosen_with_y_upward() {
 }
 
 #[test]
+fn a_function_of_one_variable_is_drawn_through_its_roots_and_not_across_its_pole() {
+    let model = "variables x in [-2, 2]; constraints x - 1/x = 0; end";
+    let (_, picture) = plot("graph", model, &[]);
+    let after = |start: &str| {
+        picture
+            .split(start)
+            .nth(1)
+            .unwrap()
+            .split('"')
+            .next()
+            .unwrap()
+    };
+    let points: Vec<Vec<f64>> = (after("class=\"function\" d=\"M").split(['M', 'L']))
+        .map(|point| point.split(' ').map(|x| x.parse().unwrap()).collect())
+        .collect();
+    // The axis runs from -2.2 to 2.2 in 560 pixels, so the roots are at 1.2 and 3.2 parts in 4.4.
+    for root in ["152.7", "407.3"] {
+        let level: f64 = after(&format!("translate({root} "))
+            .trim_end_matches(')')
+            .parse()
+            .unwrap();
+        let root: f64 = root.parse().unwrap();
+        assert!(
+            points
+                .iter()
+                .any(|at| (at[0] - root).hypot(at[1] - level) < 1.0)
+        );
+    }
+    assert!(
+        after("class=\"function\" d=\"").contains("M280.5 "),
+        "{picture}"
+    );
+}
+
+#[test]
 fn odd_ranges_give_finite_coordinates() {
     for model in [
         "variables x; y; constraints x >= 0; end",
         "variables x in [-1e308, 1e308]; y in [1e-320, 2e-320];",
         "variables x; constraints x = 1e300; end",
+        "variables x in [-1e308, 1e308]; constraints x^3 = 1e308*sin(1/x)^2; x > 1; end",
+        "variables x in [-2, -1]; constraints ln(x) = 0; end",
         "variables x; y; constraints x^2 = -1; end",
     ] {
         let (run, picture) = plot("odd", model, &[]);

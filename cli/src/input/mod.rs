@@ -1,16 +1,16 @@
 //! Files named on the command line, where `-` is standard input.
 
+mod model;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use surebox_formats::{
-    Language, Loaded, Matrix, NlNames, limits, read_matrix, read_model, read_nl,
-};
-use surebox_narrow::Model;
+use surebox_formats::{Loaded, Matrix, NlNames, limits, read_matrix, read_nl};
 
 use crate::console;
 use crate::exit::Failure;
+pub use model::{ModelArguments, ModelFile, is_statement, to_optimize};
 
 /// The name of a file in messages.
 pub fn name(path: &Path) -> String {
@@ -87,44 +87,4 @@ pub fn nl_file(path: &Path) -> Result<Loaded, Failure> {
             constraints,
         },
     )?)
-}
-
-/// The arguments of every command that takes a model.
-#[derive(clap::Args)]
-pub struct ModelFile {
-    /// A Minibex (.mbx, .bch), RealPaver (.rp) or AMPL (.nl) file, or - for standard input
-    #[arg(value_name = "MODEL")]
-    pub path: PathBuf,
-
-    /// The model's language [default: from the extension, or else from the text]
-    #[arg(long, value_enum)]
-    language: Option<LanguageName>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum LanguageName {
-    Minibex,
-    Realpaver,
-    Nl,
-}
-
-impl ModelFile {
-    /// Reads the model, and prints its warnings.
-    pub fn load(&self) -> Result<Model, Failure> {
-        let language = self.language.map(|name| match name {
-            LanguageName::Minibex => Language::Minibex,
-            LanguageName::Realpaver => Language::RealPaver,
-            LanguageName::Nl => Language::Nl,
-        });
-        let is_nl = self
-            .path
-            .extension()
-            .is_some_and(|x| x.eq_ignore_ascii_case("nl"));
-        let loaded = match language {
-            None | Some(Language::Nl) if is_nl => nl_file(&self.path)?,
-            _ => read_model(&name(&self.path), &bytes(&self.path)?, language)?,
-        };
-        console::show_all(&loaded.warnings);
-        Ok(loaded.model)
-    }
 }

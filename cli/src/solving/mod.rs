@@ -14,15 +14,16 @@ use surebox_search::{Error, Model, Report, Solver, Stop};
 
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
-use crate::input::{self, ModelFile};
+use crate::input::{self, ModelArguments};
 use crate::interrupt::Interrupt;
 use crate::options::{Options, non_negative};
+pub use outputs::{check_writable, write_file};
 use progress::Bar;
 
 #[derive(clap::Args)]
 pub struct Search {
     #[command(flatten)]
-    model: ModelFile,
+    model: ModelArguments,
 
     /// The width below which an undecided box is not split [default: 1e-8 about isolated
     /// solutions; for a set with dimension, what gives a few thousand boxes; 0 to optimise]
@@ -56,6 +57,15 @@ impl Gaps {
     fn goal(self, size: f64) -> f64 {
         self.abs_gap.max(self.rel_gap * size.min(f64::MAX))
     }
+
+    /// A search can end with its gap open: boxes were too small to split, or held no provable point.
+    pub fn is_open(self, report: &Report) -> bool {
+        let is_open = |range: surebox_search::Interval| {
+            !range.is_bounded()
+                || range.width() > 1.1 * self.goal(range.mag()) + 1e-15 * range.mag()
+        };
+        !report.is_unbounded() && report.objective().is_some_and(is_open)
+    }
 }
 
 /// What a command asks of the solver.
@@ -66,6 +76,14 @@ pub struct Request {
     pub rigorous: bool,
 }
 
+/// The end of a search.
+pub struct Found {
+    pub report: Report,
+    pub results: Results,
+    /// How the writing of each file went.
+    pub writes: Vec<Result<(), Failure>>,
+}
+
 impl Search {
     pub fn run(
         &self,
@@ -74,14 +92,48 @@ impl Search {
         out: &mut Output,
     ) -> Result<Outcome, Failure> {
         let started = Instant::now();
-        let model = self.model.load()?;
+        let model = match (request.question, self.model.load()?) {
+            (Question::Optimum { .. }, loaded) => input::to_optimize(loaded),
+            (_, loaded) => loaded.model,
+        };
+        let Found {
+            report,
+            results,
+            writes,
+        } = self.find(&model, request, options, started)?;
+        let printed = self.outputs.print(&results, &report, options, out);
+        if report.stop() == Stop::Complete && request.gaps.is_open(&report) {
+            crate::console::warn(
+                "the bounds are valid, but could not be brought as close as was asked",
+            );
+        }
+        // One output that fails does not cost the others.
+        Failure::last_of(
+            writes
+                .into_iter()
+                .chain([printed.and_then(|()| Ok(out.flush()?))]),
+        )?;
+        Ok(match report.stop() {
+            Stop::Complete => Outcome::Finished,
+            _ => Outcome::Stopped,
+        })
+    }
+
+    /// Searches, and writes the files that were asked for. The time counts from `started`.
+    pub fn find(
+        &self,
+        model: &Model,
+        request: &Request,
+        options: &Options,
+        started: Instant,
+    ) -> Result<Found, Failure> {
         self.check_paths_differ()?;
-        let plot = self.outputs.prepare(&model)?;
+        let plot = self.outputs.prepare(model)?;
         let (resumed, keeper) = self.checkpoints.prepare()?;
 
         let (interrupt, bar) = (Interrupt::catch(), Bar::new(request));
         let limits = self.limits.build(options, started).cancel(interrupt.flag());
-        let mut solver = self.solver(&model, request, options).limits(limits);
+        let mut solver = self.solver(model, request, options).limits(limits);
         if bar.is_shown() {
             solver = solver.on_progress(|progress| bar.update(progress));
         }
@@ -103,20 +155,13 @@ impl Search {
             .map_or(Ok(()), |keeper| keeper.save_last(&report));
         drop(interrupt);
 
-        // One output that fails does not cost the others.
-        let results = Results::new(&model, request.question, &report);
-        let files = self.outputs.write_files(&results, plot);
-        let printed = self.outputs.print(&results, &report, options, out);
-        warn_of_gap(&report, request.gaps);
-        Failure::last_of(
-            [saved]
-                .into_iter()
-                .chain(files)
-                .chain([printed.and_then(|()| Ok(out.flush()?))]),
-        )?;
-        Ok(match report.stop() {
-            Stop::Complete => Outcome::Finished,
-            _ => Outcome::Stopped,
+        let results = Results::new(model, request.question, &report);
+        let mut writes = vec![saved];
+        writes.extend(self.outputs.write_files(model, &results, plot));
+        Ok(Found {
+            report,
+            results,
+            writes,
         })
     }
 
@@ -137,9 +182,7 @@ impl Search {
 
     /// Refuses to write one file over another that this run uses.
     fn check_paths_differ(&self) -> Result<(), Failure> {
-        let model = Some(&self.model.path).filter(|path| !input::is_standard_input(path));
-        let paths = model
-            .into_iter()
+        let paths = (self.model.paths())
             .chain(self.outputs.paths())
             .chain(self.checkpoints.paths());
         let mut seen = Vec::new();
@@ -162,27 +205,12 @@ impl Search {
     fn explain(&self, error: Error) -> Failure {
         match error {
             Error::NoObjective => Failure::Unsuitable(
-                format!("{}: {error}", input::name(&self.model.path)),
+                format!("{}: {error}", self.model.name()),
                 Some("add one with `minimize`, or list the solutions with `surebox solve`"),
             ),
             Error::Mismatch(_) => self.checkpoints.refusal(error),
             Error::Panic(_) | Error::Threads(_) => Failure::Search(error),
             _ => Failure::Unsuitable(error.to_string(), None),
         }
-    }
-}
-
-/// A search can end with its gap open: boxes were too small to split, or held no provable point.
-fn warn_of_gap(report: &Report, gaps: Gaps) {
-    let is_open = |range: surebox_search::Interval| {
-        !range.is_bounded() || range.width() > 1.1 * gaps.goal(range.mag()) + 1e-15 * range.mag()
-    };
-    if report.stop() == Stop::Complete
-        && !report.is_unbounded()
-        && report.objective().is_some_and(is_open)
-    {
-        crate::console::warn(
-            "the bounds are valid, but could not be brought as close as was asked",
-        );
     }
 }

@@ -32,7 +32,7 @@ pub struct Outputs {
     #[arg(long, value_name = "FILE", value_parser = file)]
     csv: Option<PathBuf>,
 
-    /// Also draw the boxes as SVG
+    /// Also draw the boxes as SVG; for one variable, with the function
     #[arg(long, value_name = "FILE", value_parser = picture)]
     plot: Option<PathBuf>,
 
@@ -76,10 +76,15 @@ impl Outputs {
         Ok(axes)
     }
 
-    pub fn write_files(&self, results: &Results, axes: Option<Axes>) -> Vec<Result<(), Failure>> {
+    pub fn write_files(
+        &self,
+        model: &Model,
+        results: &Results,
+        axes: Option<Axes>,
+    ) -> Vec<Result<(), Failure>> {
         let csv = (self.csv.as_ref()).map(|path| write_file(path, |out| results.write_csv(out)));
         let plot = (self.plot.as_ref().zip(axes))
-            .map(|(path, axes)| write_file(path, |out| plot::write(out, results, axes)));
+            .map(|(path, axes)| write_file(path, |out| plot::write(out, model, results, axes)));
         csv.into_iter().chain(plot).collect()
     }
 
@@ -117,7 +122,7 @@ impl Outputs {
 }
 
 /// Leaves the file as it was, or absent.
-fn check_writable(path: &Path) -> io::Result<()> {
+pub fn check_writable(path: &Path) -> io::Result<()> {
     match File::create_new(path) {
         Ok(_) => fs::remove_file(path),
         Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
@@ -127,7 +132,7 @@ fn check_writable(path: &Path) -> io::Result<()> {
     }
 }
 
-fn write_file(
+pub fn write_file(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<(), Failure> {
