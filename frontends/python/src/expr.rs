@@ -1,38 +1,16 @@
-//! `surebox.Expr` and `surebox.Constraint`.
-
-use std::sync::Arc;
+//! `surebox.Expr`. `_operators.py` gives it the methods that are written in Python.
 
 use pyo3::IntoPyObjectExt;
 use pyo3::basic::CompareOp;
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use surebox_formats::limits::NESTING;
+use pyo3::types::PyComplex;
 use surebox_interval_core::DefaultMode;
 use surebox_narrow as narrow;
 
+use crate::constraint::Constraint;
+use crate::interval::Interval;
 use crate::number::{constant, not_a_number};
-use crate::refuse;
-
-/// The model whose variables occur, if any do. A variable is only an index, so in another model
-/// it would silently be another variable.
-#[derive(Clone, Default)]
-pub struct Owner(Option<Arc<()>>);
-
-impl Owner {
-    pub fn new_model() -> Self {
-        Self(Some(Arc::new(())))
-    }
-
-    pub fn join(&self, other: &Self) -> PyResult<Self> {
-        match (&self.0, &other.0) {
-            (Some(a), Some(b)) if !Arc::ptr_eq(a, b) => {
-                Err(refuse("a variable belongs to another model"))
-            }
-            (Some(_), _) => Ok(self.clone()),
-            (None, _) => Ok(other.clone()),
-        }
-    }
-}
+use crate::owner::Owner;
 
 /// A real-valued expression, built with Python's operators. Comparing two gives a `Constraint`.
 #[pyclass(frozen, module = "surebox")]
@@ -65,6 +43,19 @@ impl Expr {
         Self::convert(value)?.ok_or_else(|| not_a_number(value))
     }
 
+    /// The expressions that `values` must be, and the one model to which they belong.
+    pub fn all_of<'py>(
+        values: impl IntoIterator<Item = Bound<'py, PyAny>>,
+    ) -> PyResult<(Vec<narrow::Expr>, Owner)> {
+        let (mut exprs, mut owner) = (Vec::new(), Owner::default());
+        for value in values {
+            let expr = Self::of(&value)?;
+            owner = owner.join(&expr.owner)?;
+            exprs.push(expr.inner);
+        }
+        Ok((exprs, owner))
+    }
+
     pub fn map(&self, operation: impl FnOnce(&narrow::Expr) -> narrow::Expr) -> Self {
         let _mode = DefaultMode::enter();
         Self {
@@ -73,12 +64,36 @@ impl Expr {
         }
     }
 
+    fn compare(&self, other: &Bound<'_, PyAny>, comparison: CompareOp) -> PyResult<Constraint> {
+        let _mode = DefaultMode::enter();
+        let Self {
+            inner: other,
+            owner,
+        } = Self::of(other)?;
+        let inner = match comparison {
+            CompareOp::Eq => self.inner.equals(other),
+            CompareOp::Ne => !self.inner.equals(other),
+            CompareOp::Le => self.inner.at_most(other),
+            CompareOp::Lt => self.inner.less_than(other),
+            CompareOp::Ge => self.inner.at_least(other),
+            CompareOp::Gt => self.inner.greater_than(other),
+        };
+        Ok(Constraint::comparison(inner, self.owner.join(&owner)?))
+    }
+
+    /// With a complex number, `Complex` does the work, by its `method`.
     fn with(
         &self,
         other: &Bound<'_, PyAny>,
+        method: &str,
         operation: fn(narrow::Expr, narrow::Expr) -> narrow::Expr,
     ) -> PyResult<Py<PyAny>> {
         let _mode = DefaultMode::enter();
+        if other.is_instance_of::<PyComplex>() {
+            let module = other.py().import("surebox._complex")?;
+            let own = module.call_method1("Complex", (self.clone(),))?;
+            return Ok(own.call_method1(method, (other,))?.unbind());
+        }
         let Some(Self { inner, owner }) = Self::convert(other)? else {
             return Ok(other.py().NotImplemented());
         };
@@ -99,44 +114,38 @@ impl Expr {
 
     /// The constraint that the value lies from `lo` to `hi`.
     fn between(&self, lo: &Bound<'_, PyAny>, hi: &Bound<'_, PyAny>) -> PyResult<Constraint> {
-        self.__richcmp__(lo, CompareOp::Ge)?
-            .__and__(&self.__richcmp__(hi, CompareOp::Le)?)
+        self.compare(lo, CompareOp::Ge)?
+            .__and__(&self.compare(hi, CompareOp::Le)?)
     }
 
     /// The constraint that the value is an integer.
     fn is_integer(&self) -> Constraint {
-        Constraint {
-            inner: self.inner.is_integer(),
-            owner: self.owner.clone(),
-            depth: 0,
+        Constraint::comparison(self.inner.is_integer(), self.owner.clone())
+    }
+
+    fn __richcmp__(&self, other: &Bound<'_, PyAny>, comparison: CompareOp) -> PyResult<Py<PyAny>> {
+        match self.compare(other, comparison) {
+            // An array compares entry by entry.
+            Err(_) if Self::convert(other)?.is_none() && other.hasattr("__array_ufunc__")? => {
+                Ok(other.py().NotImplemented())
+            }
+            constraint => constraint?.into_py_any(other.py()),
         }
     }
 
-    fn __richcmp__(&self, other: &Bound<'_, PyAny>, comparison: CompareOp) -> PyResult<Constraint> {
-        let _mode = DefaultMode::enter();
-        let Self {
-            inner: other,
-            owner,
-        } = Self::of(other)?;
-        let inner = match comparison {
-            CompareOp::Eq => self.inner.equals(other),
-            CompareOp::Ne => !self.inner.equals(other),
-            CompareOp::Le => self.inner.at_most(other),
-            CompareOp::Lt => self.inner.less_than(other),
-            CompareOp::Ge => self.inner.at_least(other),
-            CompareOp::Gt => self.inner.greater_than(other),
-        };
-        Ok(Constraint {
-            inner,
-            owner: self.owner.join(&owner)?,
-            depth: 0,
-        })
+    fn __repr__(&self) -> String {
+        self.owner.with_names(|names| self.inner.describe(names))
     }
 
-    fn __bool__(&self) -> PyResult<bool> {
-        Err(PyTypeError::new_err(
-            "an expression has no truth value; branch with surebox.chi",
-        ))
+    /// The name, if this is a variable.
+    #[getter]
+    fn _name(&self) -> Option<String> {
+        match self.inner.op() {
+            narrow::Op::Variable(index) => {
+                self.owner.with_names(|names| names.get(*index).cloned())
+            }
+            _ => None,
+        }
     }
 
     fn __neg__(&self) -> Self {
@@ -152,40 +161,40 @@ impl Expr {
     }
 
     fn __add__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| a + b)
+        self.with(other, "__add__", |a, b| a + b)
     }
 
     fn __radd__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| b + a)
+        self.with(other, "__radd__", |a, b| b + a)
     }
 
     fn __sub__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| a - b)
+        self.with(other, "__sub__", |a, b| a - b)
     }
 
     fn __rsub__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| b - a)
+        self.with(other, "__rsub__", |a, b| b - a)
     }
 
     fn __mul__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| a * b)
+        self.with(other, "__mul__", |a, b| a * b)
     }
 
     fn __rmul__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| b * a)
+        self.with(other, "__rmul__", |a, b| b * a)
     }
 
     fn __truediv__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| a / b)
+        self.with(other, "__truediv__", |a, b| a / b)
     }
 
     fn __rtruediv__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
-        self.with(other, |a, b| b / a)
+        self.with(other, "__rtruediv__", |a, b| b / a)
     }
 
     fn __pow__(&self, other: &Bound<'_, PyAny>, modulus: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
         crate::number::refuse_modulus(modulus)?;
-        self.with(other, |a, b| a.pow(b))
+        self.with(other, "__pow__", |a, b| a.pow(b))
     }
 
     fn __rpow__(
@@ -194,118 +203,42 @@ impl Expr {
         modulus: &Bound<'_, PyAny>,
     ) -> PyResult<Py<PyAny>> {
         crate::number::refuse_modulus(modulus)?;
-        self.with(other, |a, b| b.pow(a))
+        self.with(other, "__rpow__", |a, b| b.pow(a))
     }
 }
 
-/// A condition on variables. Combine conditions with `&`, `|`, `~` and `implies`.
-#[pyclass(frozen, module = "surebox")]
-pub struct Constraint {
-    pub inner: narrow::Constraint,
-    pub owner: Owner,
-    /// The levels of conjunction and disjunction, which the solver walks by recursion.
-    depth: usize,
-}
-
-impl Constraint {
-    /// A chain of one connective stays flat.
-    fn connect(&self, other: &Self, is_conjunction: bool) -> PyResult<Self> {
-        use narrow::Constraint::{All, Any};
-        let (mut parts, mut depth) = (Vec::new(), 0);
-        for side in [self, other] {
-            match (&side.inner, is_conjunction) {
-                (All(same), true) | (Any(same), false) => {
-                    parts.extend_from_slice(same);
-                    depth = depth.max(side.depth);
-                }
-                (different, _) => {
-                    parts.push(different.clone());
-                    depth = depth.max(side.depth + 1);
-                }
-            }
-        }
-        if depth > NESTING {
-            return Err(refuse(format!(
-                "conditions are nested beyond the limit of {NESTING} levels"
-            )));
-        }
-        let inner = if is_conjunction {
-            All(parts)
-        } else {
-            Any(parts)
-        };
-        Ok(Self {
-            inner,
-            owner: self.owner.join(&other.owner)?,
-            depth,
-        })
-    }
-}
-
-#[pymethods]
-impl Constraint {
-    /// The constraint that `consequence` holds wherever this one does.
-    fn implies(&self, consequence: &Self) -> PyResult<Self> {
-        self.__invert__().__or__(consequence)
-    }
-
-    fn __and__(&self, other: &Self) -> PyResult<Self> {
-        self.connect(other, true)
-    }
-
-    fn __or__(&self, other: &Self) -> PyResult<Self> {
-        self.connect(other, false)
-    }
-
-    fn __invert__(&self) -> Self {
-        Self {
-            inner: !self.inner.clone(),
-            owner: self.owner.clone(),
-            depth: self.depth,
-        }
-    }
-
-    /// `0 <= x <= 1` and `a and b` would silently drop a half.
-    fn __bool__(&self) -> PyResult<bool> {
-        Err(PyTypeError::new_err(
-            "a constraint has no truth value: write x.between(a, b) for a <= x <= b, \
-             & | ~ for and, or, not, and surebox.minimum or maximum for min or max",
-        ))
-    }
-}
-
-/// The constraint that `body(p)` holds for every `p` of a range, or for some.
+/// A number as an exact constant, an interval as a parameter, and an expression as itself.
 #[pyfunction]
-pub fn quantified(
-    is_universal: bool,
-    range: &crate::interval::Interval,
-    body: &Bound<'_, PyAny>,
-) -> PyResult<Constraint> {
-    if range.0.is_empty() {
-        return Err(refuse("the range of a quantifier is empty"));
-    }
-    let parameter = narrow::Expr::uncertain(range.0);
-    let body = body.call1((Expr::from(parameter.clone()),))?;
-    let Constraint {
-        inner,
-        owner,
-        depth,
-    } = body
-        .cast::<Constraint>()
-        .map_err(|_| PyTypeError::new_err("the body of a quantifier must return a constraint"))?
-        .get();
-    if *depth >= NESTING {
-        return Err(refuse(format!(
-            "conditions are nested beyond the limit of {NESTING} levels"
-        )));
-    }
-    let inner = match is_universal {
-        true => inner.clone().for_all(&parameter),
-        false => inner.clone().exists(&parameter),
+pub fn expression(value: &Bound<'_, PyAny>) -> PyResult<Expr> {
+    Expr::of(value)
+}
+
+/// One sum of any number of terms.
+#[pyfunction]
+pub fn total(terms: Vec<Bound<'_, PyAny>>) -> PyResult<Expr> {
+    let _mode = DefaultMode::enter();
+    let (terms, owner) = Expr::all_of(terms)?;
+    let inner = terms.into_iter().sum();
+    Ok(Expr { inner, owner })
+}
+
+/// For each expression, an enclosure of its values on all the boxes.
+#[pyfunction]
+pub fn ranges(
+    py: Python<'_>,
+    exprs: Vec<Bound<'_, PyAny>>,
+    boxes: Vec<Vec<PyRef<'_, Interval>>>,
+) -> PyResult<Vec<Interval>> {
+    let boxes: Vec<Vec<_>> = (boxes.iter())
+        .map(|sides| sides.iter().map(|side| side.0).collect())
+        .collect();
+    let range = |expr: &narrow::Expr| {
+        py.check_signals()?;
+        let _mode = DefaultMode::enter();
+        let ranges = boxes.iter().map(|sides| expr.range(sides));
+        Ok(Interval(
+            ranges.fold(narrow::Interval::EMPTY, narrow::Interval::hull),
+        ))
     };
-    Ok(Constraint {
-        inner,
-        owner: owner.clone(),
-        depth: depth + 1,
-    })
+    Expr::all_of(exprs)?.0.iter().map(range).collect()
 }

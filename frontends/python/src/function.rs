@@ -7,7 +7,7 @@ use pyo3::types::PyTuple;
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::{self as narrow, Binary, Unary};
 
-use crate::expr::{Expr, Owner};
+use crate::expr::Expr;
 use crate::interval::Interval;
 
 #[derive(Clone, Copy)]
@@ -18,7 +18,10 @@ enum Operation {
 }
 
 /// A mathematical function. Given an `Interval` and no `Expr` it gives an `Interval`, and
-/// otherwise an `Expr`, so that `sqrt(2)` in a model is exact.
+/// otherwise an `Expr`, so that `sqrt(2)` in a model is exact. It applies to each entry of an array.
+///
+/// >>> surebox.sqrt(surebox.Interval(4, 9))
+/// Interval(2.0, 3.0)
 #[pyclass(frozen, module = "surebox._core")]
 struct Function {
     name: &'static str,
@@ -28,34 +31,40 @@ struct Function {
 #[pymethods]
 impl Function {
     #[pyo3(signature = (*arguments))]
-    fn __call__(&self, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<PyAny>> {
+    fn __call__(slf: &Bound<'_, Self>, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<PyAny>> {
         let _mode = DefaultMode::enter();
+        let Self { name, operation } = *slf.get();
+        // Looking for an attribute that is absent is slow.
+        let is_own =
+            |x: &Bound<'_, PyAny>| x.is_instance_of::<Expr>() || x.is_instance_of::<Interval>();
         if let (Operation::Unary(function), Ok((only,))) =
-            (self.operation, arguments.extract::<(Bound<'_, PyAny>,)>())
+            (operation, arguments.extract::<(Bound<'_, PyAny>,)>())
+            && !is_own(&only)
             && only.hasattr("_apply")?
         {
             return Ok(only.call_method1("_apply", (function.name(),))?.unbind());
         }
-        let (mut operands, mut owner) = (Vec::new(), Owner::default());
-        for argument in arguments {
-            let operand = Expr::of(&argument)?;
-            owner = owner.join(&operand.owner)?;
-            operands.push(operand.inner);
+        let is_array = |x: Bound<'_, PyAny>| {
+            !is_own(&x) && x.hasattr("__array_interface__").is_ok_and(|has| has) && x.len().is_ok()
+        };
+        if arguments.iter().any(is_array) {
+            let module = arguments.py().import("surebox._array")?;
+            return Ok(module.call_method1("entrywise", (slf, arguments))?.unbind());
         }
-        let inner = match (self.operation, &operands[..]) {
+        let (operands, owner) = Expr::all_of(arguments)?;
+        let inner = match (operation, &operands[..]) {
             (Operation::Unary(function), [x]) => x.apply(function),
             (Operation::Binary(function), [order, _])
                 if function.has_order() && !is_order(order) =>
             {
                 return Err(crate::refuse(format!(
-                    "in {}(n, x), the order n must be a constant integer of size at most 1000",
-                    self.name
+                    "in {name}(n, x), the order n must be a constant integer of size at most 1000"
                 )));
             }
             (Operation::Binary(function), [a, b]) => a.apply_binary(function, b),
             (Operation::Chi, [test, below, above]) => test.chi(below, above),
             _ => {
-                let message = format!("{}() cannot take {} arguments", self.name, operands.len());
+                let message = format!("{name}() cannot take {} arguments", operands.len());
                 return Err(PyTypeError::new_err(message));
             }
         };
@@ -86,11 +95,8 @@ fn is_order(order: &narrow::Expr) -> bool {
 #[pyfunction]
 pub fn complex_operation(name: &str, parts: [Bound<'_, PyAny>; 4]) -> PyResult<(Expr, Expr)> {
     let _mode = DefaultMode::enter();
-    let parts = parts.iter().map(Expr::of).collect::<PyResult<Vec<_>>>()?;
-    let owner = parts
-        .iter()
-        .try_fold(Owner::default(), |owner, part| owner.join(&part.owner))?;
-    let [a, b] = [0, 2].map(|k| narrow::Complex::new(&parts[k].inner, &parts[k + 1].inner));
+    let (parts, owner) = Expr::all_of(parts)?;
+    let [a, b] = [0, 2].map(|k| narrow::Complex::new(&parts[k], &parts[k + 1]));
     let z = match name {
         "*" => &a * &b,
         "/" => &a / &b,
@@ -110,7 +116,6 @@ pub fn complex_operation(name: &str, parts: [Bound<'_, PyAny>; 4]) -> PyResult<(
 pub fn add_all(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Function>()?;
     module.add_function(wrap_pyfunction!(complex_operation, module)?)?;
-    module.add_function(wrap_pyfunction!(crate::expr::quantified, module)?)?;
     // Python's own `abs` serves.
     let unary = Unary::ALL
         .iter()

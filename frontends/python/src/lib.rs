@@ -2,6 +2,7 @@
 #![cfg(feature = "extension")]
 
 mod checkpoint;
+mod constraint;
 mod contractor;
 mod expr;
 mod function;
@@ -11,9 +12,11 @@ mod linear;
 mod logic;
 mod model;
 mod number;
+mod owner;
 mod results;
 mod search;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -59,6 +62,12 @@ fn in_default_mode<'py>(function: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyA
     DefaultMode::run(|| function.call0())
 }
 
+/// Runs the `surebox` command, whose own name comes first, and gives its exit status.
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| surebox::run_command(arguments))
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -66,13 +75,19 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<Error>())?;
     module.add_class::<checkpoint::Checkpoint>()?;
     module.add_class::<checkpoint::Dispatcher>()?;
-    module.add_class::<expr::Constraint>()?;
+    module.add_class::<constraint::Constraint>()?;
     module.add_class::<expr::Expr>()?;
     module.add_class::<interval::Interval>()?;
     module.add_class::<logic::Answers>()?;
     module.add_class::<logic::Program>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<results::Results>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(constraint::quantified, module)?)?;
+    module.add_function(wrap_pyfunction!(constraint::select, module)?)?;
+    module.add_function(wrap_pyfunction!(expr::expression, module)?)?;
+    module.add_function(wrap_pyfunction!(expr::ranges, module)?)?;
+    module.add_function(wrap_pyfunction!(expr::total, module)?)?;
     module.add_function(wrap_pyfunction!(in_default_mode, module)?)?;
     module.add_function(wrap_pyfunction!(linear::linear, module)?)?;
     module.add_function(wrap_pyfunction!(search::search, module)?)?;

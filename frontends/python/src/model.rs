@@ -5,14 +5,16 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::{PyKeyError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
-use surebox_formats::{Language, read_model};
+use pyo3::types::{PyList, PyTuple};
+use surebox_formats::{Error, Language, Loaded, NlNames, read_model, read_nl};
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::{self as narrow, Op, Variable};
 
-use crate::expr::{Constraint, Expr, Owner};
+use crate::constraint::Constraint;
+use crate::expr::Expr;
 use crate::interval::Interval;
 use crate::number::bounds;
+use crate::owner::Owner;
 use crate::{read_file, refuse, warn};
 
 /// Variables, constraints on them, and an optional objective.
@@ -30,28 +32,19 @@ impl From<narrow::Model> for Model {
             .iter()
             .map(|variable| variable.name().into());
         Self {
-            indices: names.zip(0..).collect(),
-            owner: Owner::new_model(),
+            indices: names.clone().zip(0..).collect(),
+            owner: Owner::new_model(names.collect()),
             inner,
         }
     }
 }
 
 impl Model {
-    fn read(py: Python<'_>, name: &str, bytes: &[u8], language: Option<&str>) -> PyResult<Self> {
-        let language = match language {
-            None => None,
-            Some("minibex") => Some(Language::Minibex),
-            Some("realpaver") => Some(Language::RealPaver),
-            Some(other) => {
-                return Err(refuse(format!(
-                    "unknown language `{other}`; expected minibex or realpaver"
-                )));
-            }
-        };
-        let loaded = py
-            .detach(|| read_model(name, bytes, language))
-            .map_err(refuse)?;
+    fn from_reader(
+        py: Python<'_>,
+        read: impl FnOnce() -> Result<Loaded, Error> + Send,
+    ) -> PyResult<Self> {
+        let loaded = py.detach(read).map_err(refuse)?;
         warn(py, &loaded.warnings)?;
         Ok(loaded.model.into())
     }
@@ -70,6 +63,35 @@ impl Model {
     }
 }
 
+fn language_named(name: Option<&str>) -> PyResult<Option<Language>> {
+    let language = |name| match name {
+        "minibex" => Ok(Language::Minibex),
+        "realpaver" => Ok(Language::RealPaver),
+        "nl" => Ok(Language::Nl),
+        _ => Err(refuse(format!(
+            "unknown language `{name}`; expected minibex, realpaver or nl"
+        ))),
+    };
+    name.map(language).transpose()
+}
+
+/// Each argument, or the entries of one that is an array or a list.
+fn flattened<'py>(arguments: &Bound<'py, PyTuple>) -> PyResult<Vec<PyRef<'py, Constraint>>> {
+    let mut constraints = Vec::new();
+    for argument in arguments {
+        if argument.is_instance_of::<PyList>() || argument.is_instance_of::<PyTuple>() {
+            constraints.extend(argument.extract::<Vec<PyRef<'py, Constraint>>>()?);
+        } else if !argument.is_instance_of::<Constraint>() && argument.hasattr("flat")? {
+            for entry in argument.getattr("flat")?.try_iter()? {
+                constraints.push(entry?.extract()?);
+            }
+        } else {
+            constraints.push(argument.extract()?);
+        }
+    }
+    Ok(constraints)
+}
+
 #[pymethods]
 impl Model {
     #[new]
@@ -77,23 +99,45 @@ impl Model {
         narrow::Model::new().into()
     }
 
-    /// Reads a Minibex or RealPaver file.
+    /// Reads a Minibex, RealPaver or `.nl` file; the last with any `.col` and `.row` names beside it.
     #[staticmethod]
     #[pyo3(signature = (path, *, language = None))]
     fn load(py: Python<'_>, path: PathBuf, language: Option<&str>) -> PyResult<Self> {
-        Self::read(
-            py,
-            &path.to_string_lossy(),
-            read_file(py, &path)?.as_bytes(),
-            language,
-        )
+        let (name, file) = (path.to_string_lossy(), read_file(py, &path)?);
+        let bytes = file.as_bytes();
+        let is_nl = (path.extension()).is_some_and(|x| x.eq_ignore_ascii_case("nl"));
+        let language = language_named(language)?.or(is_nl.then_some(Language::Nl));
+        if language != Some(Language::Nl) {
+            return Self::from_reader(py, || read_model(&name, bytes, language));
+        }
+        let beside = |extension| {
+            let path = path.with_extension(extension);
+            let file = || Ok::<_, PyErr>((path.display().to_string(), read_file(py, &path)?));
+            path.is_file().then(file).transpose()
+        };
+        let (columns, rows) = (beside("col")?, beside("row")?);
+        let [variables, constraints] = [&columns, &rows].map(|file| {
+            file.as_ref()
+                .map(|(name, bytes)| (&name[..], bytes.as_bytes()))
+        });
+        Self::from_reader(py, || {
+            read_nl(
+                &name,
+                bytes,
+                NlNames {
+                    variables,
+                    constraints,
+                },
+            )
+        })
     }
 
-    /// Reads Minibex or RealPaver text.
+    /// Reads the text of a model.
     #[staticmethod]
     #[pyo3(signature = (text, *, language = None))]
     fn parse(py: Python<'_>, text: &str, language: Option<&str>) -> PyResult<Self> {
-        Self::read(py, "<text>", text.as_bytes(), language)
+        let language = language_named(language)?;
+        Self::from_reader(py, || read_model("<text>", text.as_bytes(), language))
     }
 
     /// Declares a variable. `tolerance` is the width below which it is not split.
@@ -139,6 +183,7 @@ impl Model {
             variable
         });
         let index = self.indices.len();
+        self.owner.declare(name.clone());
         self.indices.insert(name, index);
         Ok(self.expr(index))
     }
@@ -164,11 +209,11 @@ impl Model {
             .call_method1("Complex", parts)
     }
 
-    /// Adds constraints.
+    /// Adds constraints, and arrays and lists of them.
     #[pyo3(signature = (*constraints))]
     fn require(&mut self, constraints: &Bound<'_, PyTuple>) -> PyResult<()> {
         let _mode = DefaultMode::enter();
-        let constraints: Vec<PyRef<'_, Constraint>> = constraints.extract()?;
+        let constraints = flattened(constraints)?;
         for constraint in &constraints {
             self.owner.join(&constraint.owner)?;
         }
@@ -190,10 +235,30 @@ impl Model {
             .map(|objective| self.inner.maximize(objective))
     }
 
-    /// The names of the variables, in the order declared.
+    /// The names of the variables, in the order declared. Called as
+    /// `variables(name, shape, lo, hi)`, it declares an array of them.
+    ///
+    /// >>> model = surebox.Model()
+    /// >>> x = model.variables("x", 2, 0, 5)
+    /// >>> model.variables
+    /// ['x(1)', 'x(2)']
     #[getter]
-    fn variables(&self) -> Vec<&str> {
-        self.inner.variables().iter().map(Variable::name).collect()
+    fn variables<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
+        let names = slf.try_borrow()?.owner.with_names(<[String]>::to_vec);
+        let module = slf.py().import("surebox._variables")?;
+        module.call_method1("Variables", (slf, names))
+    }
+
+    /// The model as Minibex text, with every number exact, which `parse` and the command line read.
+    ///
+    /// >>> model = surebox.Model()
+    /// >>> model.require(model.variable("x", 0, 2) ** 2 == 2)
+    /// >>> surebox.Model.parse(model.to_minibex())
+    /// x^2 = 2
+    /// x in [0, 2]
+    fn to_minibex(&self) -> PyResult<String> {
+        (self.inner.to_minibex())
+            .map_err(|cause| refuse(format!("Minibex cannot express this model: {cause}")))
     }
 
     /// The place among `variables` of a variable, or of its name.
@@ -215,9 +280,19 @@ impl Model {
         Ok(self.expr(self.index(name)?))
     }
 
+    fn __str__(&self) -> String {
+        self.inner.to_string().trim_end().into()
+    }
+
+    /// As `str`, but only a summary of a large model.
     fn __repr__(&self) -> String {
+        const LINES: usize = 40;
         let (variables, constraints) = (self.indices.len(), self.inner.constraints().len());
-        format!("<surebox.Model: variables {variables}, constraints {constraints}>")
+        let summary = format!("<surebox.Model: variables {variables}, constraints {constraints}>");
+        match variables + constraints {
+            1..=LINES => self.__str__(),
+            _ => summary,
+        }
     }
 
     fn __getstate__(&self) -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! One run of the solver.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::exceptions::PyBaseException;
@@ -9,11 +9,12 @@ use pyo3::prelude::*;
 use surebox_formats::results::{self, Question};
 use surebox_interval_core::DefaultMode;
 use surebox_propagate::scheduler;
-use surebox_search::{Isa, Limits, Solver, Technique, frontier, splitter};
+use surebox_search::{Isa, Limits, Progress, Solver, Technique, frontier, splitter};
 
 use crate::checkpoint::Checkpoint;
 use crate::contractor::PythonContractor;
 use crate::interrupt::Interrupt;
+use crate::interval::Interval;
 use crate::model::Model;
 use crate::refuse;
 use crate::results::Results;
@@ -142,21 +143,42 @@ impl Settings {
 
 /// Gives the results, the state in which the search ended, and the exception that ended it early.
 #[pyfunction]
+#[pyo3(signature = (model, settings, resume, on_checkpoint, on_progress = None))]
 pub fn search(
     model: &Bound<'_, Model>,
     settings: Settings,
     resume: Option<&Checkpoint>,
     on_checkpoint: Option<Py<PyAny>>,
+    on_progress: Option<Py<PyAny>>,
 ) -> PyResult<(Results, Option<Checkpoint>, Option<Py<PyBaseException>>)> {
     let _mode = DefaultMode::enter();
     // Other threads may change the model meanwhile.
     let (py, model) = (model.py(), model.try_borrow()?.inner.clone());
     let (question, period) = (settings.question(), duration(settings.checkpoint_every));
     let interrupt = Interrupt::default();
+    // The solver's threads only leave their news, so that they never wait for the GIL.
+    let news = Mutex::new(None);
+    let lock = || news.lock().unwrap_or_else(PoisonError::into_inner);
+    let show_progress = || {
+        let latest: Option<Progress> = lock().take();
+        let (Some(show), Some(now)) = (&on_progress, latest) else {
+            return Ok(());
+        };
+        let figures = (
+            now.nodes,
+            now.solutions,
+            now.decided,
+            now.objective.map(Interval),
+        );
+        Python::try_attach(|py| show.call1(py, figures).map(drop)).unwrap_or(Ok(()))
+    };
     let run = || -> PyResult<_> {
         let mut solver = settings.solver(&model, &interrupt)?;
         if let Some(state) = resume {
             solver = solver.resume(state.0.clone());
+        }
+        if on_progress.is_some() {
+            solver = solver.on_progress(|progress| *lock() = Some(*progress));
         }
         if let Some(callback) = &on_checkpoint {
             solver = solver.on_checkpoint(period, |state| {
@@ -176,7 +198,7 @@ pub fn search(
         let results = Results(results::Results::new(&model, question, &report));
         Ok((results, report.checkpoint().cloned().map(Checkpoint)))
     };
-    let (results, state) = interrupt.run(py, || Ok(()), run)??;
+    let (results, state) = interrupt.run(py, show_progress, run)??;
     Ok((
         results,
         state,

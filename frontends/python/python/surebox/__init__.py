@@ -1,5 +1,12 @@
 """Find every solution of constraints over the reals, and prove it.
 
+A function of NumPy arrays, or a SymPy expression, goes to `roots`, `minimize`, `maximize` or `fit`:
+
+>>> roots(lambda x: x**2 - 2, (-5, 5)).kinds
+['unique', 'unique']
+
+A `Model` goes to `solve`, `optimize` or `hull`:
+
 >>> model = Model()
 >>> x = model.variable("x", 0, 2)
 >>> model.require(x**2 == 2)
@@ -7,6 +14,7 @@
 ['unique']
 """
 
+from surebox import _operators
 from surebox._complex import Complex
 from surebox._core import (
     Checkpoint,
@@ -53,12 +61,16 @@ from surebox._core import (
     tan,
     tanh,
 )
+from surebox._fit import Fit, fit
+from surebox._functions import maximize, minimize, roots
 from surebox._linear import LinearResult, linear
 from surebox._logic import Answer, Program
 from surebox._quantifiers import exists, forall
 from surebox._result import Box, Result
 from surebox._search import hull, optimize, solve
 from surebox._settings import Contractor, Options
+
+_operators.install()
 
 __all__ = [
     "Answer",
@@ -68,6 +80,7 @@ __all__ = [
     "Contractor",
     "Error",
     "Expr",
+    "Fit",
     "Interval",
     "LinearResult",
     "Model",
@@ -102,15 +115,19 @@ __all__ = [
     "cos",
     "cosh",
     "exp",
+    "fit",
     "floor",
     "hull",
     "linear",
     "ln",
     "log",
+    "maximize",
     "maximum",
+    "minimize",
     "minimum",
     "optimize",
     "pi",
+    "roots",
     "sign",
     "sin",
     "sinh",

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from surebox import _local
 from surebox._core import Checkpoint, Dispatcher, Model
 from surebox._keeper import Keeper
+from surebox._progress import Progress
 from surebox._settings import Settings
 
 if TYPE_CHECKING:
@@ -151,13 +152,15 @@ class Driver:
                 self.least_budget = max(self.least_budget, 2 * done.seconds, 1e-3)
             log.debug("a task explored %d nodes in %.3f s", done.nodes, done.seconds)
 
-    def drive(self) -> str | None:
+    def drive(self, progress: Progress | None) -> str | None:
         """Run the search as far as the cluster should take it. Give the limit reached, if any."""
         while self.dispatcher.pending() and not self.is_small_paving():
             if reason := self.limit_reached():
                 return reason
             self.feed()
             self.collect()
+            if progress:
+                progress(self.nodes, self.proved)
             if self.keeper and time.monotonic() - self.saved >= self.settings.checkpoint_every:
                 self.keeper.save_if_possible(self.dispatcher.checkpoint())
                 self.saved = time.monotonic()
@@ -174,6 +177,7 @@ def run(
     settings: Settings,
     state: Checkpoint | None,
     keeper: Keeper | None,
+    progress: Progress | None,
 ) -> _local.Run:
     started = time.monotonic()
     # A run with no nodes checks the settings and the state here, and merges boxes into a report.
@@ -184,12 +188,12 @@ def run(
     driver = Driver(client, model, settings, first.state, keeper)
     exception: BaseException | None = None
     try:
-        reason = driver.drive()
+        reason = driver.drive(progress)
     except BaseException as error:
         reason, exception = "cancelled", error
     finally:
         driver.close()
     ending = reporting if reason else driver.remaining()
-    last = _local.run(model, ending, driver.dispatcher.checkpoint(), keeper)
+    last = _local.run(model, ending, driver.dispatcher.checkpoint(), keeper, progress)
     results = last.results.spanning(time.monotonic() - started, reason)
     return _local.Run(results, last.state, exception or last.exception)

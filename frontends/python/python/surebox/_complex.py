@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 from surebox._core import Constraint, Expr, atan2, complex_operation, sqrt
 
@@ -81,9 +81,6 @@ class Complex:
 
     def __ne__(self, other: Any) -> Constraint:  # type: ignore[override]
         return ~self.__eq__(other)
-
-    def __bool__(self) -> NoReturn:
-        raise TypeError("an expression has no truth value")
 
 
 def _complex(value: Complex | complex | _Operand) -> Complex:

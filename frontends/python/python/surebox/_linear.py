@@ -29,6 +29,9 @@ def linear(a: Any, b: Any) -> LinearResult:
 
     `a` is a NumPy array, a SciPy sparse matrix or nested lists, of any shape. Entries may be
     floats, exact numbers or intervals. The rows of two pandas objects are paired by label.
+
+    >>> surebox.linear([[2, 1], [1, 3]], ["0.4", "0.7"]).verdict
+    'unique'
     """
     # Under denormals-are-zero, NumPy would take a subnormal entry for zero.
     return _core.in_default_mode(lambda: _linear(a, b))

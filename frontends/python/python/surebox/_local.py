@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from surebox import _core
 from surebox._keeper import Keeper
+from surebox._progress import Progress
 from surebox._settings import Settings
 
 
@@ -22,5 +23,7 @@ def run(
     settings: Settings,
     state: _core.Checkpoint | None,
     keeper: Keeper | None = None,
+    progress: Progress | None = None,
 ) -> Run:
-    return Run(*_core.search(model, settings, state, keeper.save_if_possible if keeper else None))
+    save = keeper.save_if_possible if keeper else None
+    return Run(*_core.search(model, settings, state, save, progress))

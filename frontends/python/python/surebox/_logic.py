@@ -24,6 +24,10 @@ class Answer:
     constraints: list[str] = field(default_factory=list)
     """The linear relations that remain between the variables, and the goals that still wait."""
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # An older pickle has no constraints.
+        self.__dict__.update({"constraints": [], **state})
+
     def __getitem__(self, name: str) -> Value:
         return self.bindings[name]
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
+    from surebox._fit import Fit
+    from surebox._readings import Readings
     from surebox._result import Result
 
 
@@ -40,6 +42,8 @@ STYLES = {
 }
 # Among at most this many boxes, one that is smaller than this share of the view gets a marker.
 MOST_MARKED, VISIBLE = 1000, 0.007
+# The places at which a band of curves is bounded.
+BAND_POINTS = 120
 
 
 def view(bounds: NDArray[np.float64]) -> tuple[float, float]:
@@ -107,4 +111,38 @@ def plot(result: Result, x: str | None, y: str | None, ax: Axes | None) -> Axes:
         ax.set_yticks([])
     if len(kinds):
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
+    return ax
+
+
+def plot_fit(fit: Fit, readings: Readings, ax: Axes | None) -> Axes:
+    x, y, error = readings.x, readings.y.ravel(), readings.error
+    if x.ndim == 1 and x.shape == readings.y.shape:
+        along = np.linspace(x.min(), x.max(), BAND_POINTS)
+        lo, hi = fit.band(along)
+    else:
+        # With no one variable to go along, the readings are shown in their order.
+        lo, hi = (end.ravel() for end in fit.band(x))
+        along = x = np.arange(y.size, dtype=float)
+    ax = ax or pyplot.subplots(layout="constrained")[1]
+    ax.errorbar(
+        x,
+        y,
+        None if error is None else error.ravel(),
+        fmt="o",
+        color=STYLES["unique"].fill,
+        markersize=3,
+        elinewidth=1,
+        label="readings",
+        rasterized=y.size > 6000,
+    )
+    if len(fit):
+        # The view is set by the readings, and an unbounded band runs out of it.
+        bottom, top = ax.get_ylim()
+        lo, hi = (end.clip(2 * bottom - top, 2 * top - bottom) for end in (lo, hi))
+        style = STYLES["inner"]
+        if error is None:
+            ax.plot(along, lo, color=style.fill, label="least squares", zorder=3)
+        else:
+            ax.fill_between(along, lo, hi, color=style.edge, label="every curve that agrees")
+    ax.legend()
     return ax

@@ -4,32 +4,78 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, overload
 
-from surebox._core import Checkpoint, Interval, Results
+from surebox._core import Checkpoint, Error, Expr, Interval, Results
+from surebox._variables import entry_name
 
 if TYPE_CHECKING:
     import numpy as np
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
+    from pandas import DataFrame
 
 # The size of the table in a notebook.
 ROWS, COLUMNS = 20, 12
 
 
+class _NoValue(Error, AttributeError):
+    """A member that this result lacks. `hasattr` and `inspect` pass over it."""
+
+
 @dataclass(frozen=True)
 class Box:
-    """A range for each variable, and what is proved of them. `box["x"]` is the range of `x`."""
+    """A range for each variable, and what is proved of them. `box["x"]` is the range of `x`.
+
+    A variable or a SymPy symbol serves as its name, and an array of variables, or its name, gives
+    an array of ranges.
+    """
 
     kind: str
     """`unique`, `exists`, `inner`, `unknown` or `pending`."""
     bounds: dict[str, Interval]
 
-    def __getitem__(self, name: str) -> Interval:
-        return self.bounds[name]
+    @overload
+    def __getitem__(self, key: Expr) -> Interval: ...
+    @overload
+    def __getitem__(self, key: NDArray[Any] | list[Any]) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, key: str) -> Interval: ...
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str) and key in self.bounds:
+            return self.bounds[key]
+        return _looked_up(self.bounds.__getitem__, _names(key, self.bounds))
+
+
+def _names(key: Any, declared: Collection[str]) -> Any:
+    """The name of a variable, or an array of names."""
+    if isinstance(key, Expr):
+        if key._name is None:
+            raise TypeError(f"`{key}` is no variable, so a result has no range for it")
+        return key._name
+    if isinstance(key, list) or hasattr(key, "__array_interface__"):
+        return _looked_up(lambda entry: _names(entry, declared), key)
+    name = str(key)
+    last = next((own for own in reversed(list(declared)) if own.startswith(f"{name}(")), "")
+    sizes = last[len(name) + 1 : -1].split(",")
+    if name in declared or not all(size.isdecimal() for size in sizes):
+        return name
+    import numpy as np
+
+    shape = tuple(map(int, sizes))
+    return np.array([entry_name(name, index) for index in np.ndindex(shape)]).reshape(shape)
+
+
+def _looked_up(look_up: Callable[[Any], Any], keys: Any) -> Any:
+    if isinstance(keys, str):
+        return look_up(keys)
+    from surebox._array import entrywise
+
+    return entrywise(look_up, [keys])
 
 
 class Result:
@@ -101,6 +147,43 @@ class Result:
         """After `solve` or `optimize`, the state to `resume` from."""
         return self._checkpoint
 
+    @property
+    def points(self) -> NDArray[np.float64]:
+        """The middle of each box, with shape (boxes, variables). `kinds` says what is proved."""
+        import numpy as np
+
+        lo, hi = np.moveaxis(self.to_numpy(), 2, 0)
+        with np.errstate(all="ignore"):
+            return np.where(lo == hi, lo, lo / 2 + hi / 2)
+
+    @property
+    def x(self) -> NDArray[np.float64]:
+        """The best point, or the only solution, as in SciPy's results."""
+        kinds = self.kinds
+        if len(kinds) != 1 or kinds[0] == "pending":
+            raise _NoValue(
+                f"there is no one point, but {len(kinds)} boxes: see `points` and `kinds`"
+            )
+        return self.points.ravel()
+
+    @property
+    def fun(self) -> float:
+        """The objective at the best point, as in SciPy's results: one end of `objective`."""
+        if self.objective is None or not self.kinds:
+            raise _NoValue("no best point was found")
+        is_maximum = json.loads(self.to_json())["sense"] == "maximize"
+        return self.objective.lo if is_maximum else self.objective.hi
+
+    def to_pandas(self) -> DataFrame:
+        """A row for each box: its kind, its middle, and the bounds `x_lo`, `x_hi` and so on."""
+        import pandas as pd
+
+        names = self.variables
+        ends = [f"{name}_{end}" for name in names for end in ("lo", "hi")]
+        bounds = self.to_numpy().reshape(len(self), len(ends))
+        parts = [(self.kinds, ["kind"]), (self.points, names), (bounds, ends)]
+        return pd.concat([pd.DataFrame(data, columns=columns) for data, columns in parts], axis=1)
+
     def to_numpy(self) -> NDArray[np.float64]:
         """The bounds, with shape (boxes, variables, 2)."""
         import numpy as np
@@ -130,8 +213,24 @@ class Result:
     def __iter__(self) -> Iterator[Box]:
         return iter(self.boxes)
 
-    def __getitem__(self, index: int) -> Box:
-        return self.boxes[index]
+    @overload
+    def __getitem__(self, key: int) -> Box: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[Box, ...]: ...
+    @overload
+    def __getitem__(self, key: str | Expr | NDArray[Any] | list[Any]) -> NDArray[Any]: ...
+    def __getitem__(self, key: Any) -> Any:
+        """A box by its number; or the ranges of variables, with a row for each box."""
+        if isinstance(key, slice | Integral) or getattr(key, "shape", None) == ():
+            return self.boxes[key]  # type: ignore[index]
+        import numpy as np
+
+        from surebox._array import Array, objects
+
+        places = {name: place for place, name in enumerate(self.variables)}
+        columns = np.asarray(_looked_up(places.__getitem__, _names(key, places)), dtype=int)
+        ranges = objects(self._results.boxes()).reshape(len(self), len(places))
+        return ranges[:, columns].view(Array)
 
     def __reduce__(self) -> tuple[type[Result], tuple[Results, Checkpoint | None]]:
         return Result, (self._results, self._checkpoint)

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from surebox import _cluster, _local
 from surebox._core import Checkpoint, Model
 from surebox._keeper import File, prepare
+from surebox._progress import Progress
 from surebox._result import Result
 from surebox._settings import Options, Settings
 
 if TYPE_CHECKING:
     from distributed import Client
+
+
+class SearchOptions(Options, total=False):
+    """All the keyword arguments of `solve` and `optimize`."""
+
+    client: Client | None
+    checkpoint: File | None
+    resume: File | Checkpoint | None
 
 
 def solve(
@@ -24,6 +34,12 @@ def solve(
     **options: Unpack[Options],
 ) -> Result:
     """Find every solution, or pave the set of them. An objective is ignored.
+
+    >>> model = surebox.Model()
+    >>> x, y = model.variable("x", -2, 2), model.variable("y", -2, 2)
+    >>> model.require(y == x**2, x**2 + y**2 == 1)
+    >>> surebox.solve(model, timeout=60).kinds
+    ['unique', 'unique']
 
     With a Dask `client`, its workers do the search. `checkpoint` names a new file in which the
     state is saved, periodically and at the end. `resume` goes on from such a file, which it keeps
@@ -46,12 +62,23 @@ def optimize(
     """Enclose the global optimum, and find a point that nearly attains it.
 
     The arguments are those of `solve`.
+
+    >>> model = surebox.Model()
+    >>> x = model.variable("x", -3, 3)
+    >>> model.minimize(x**4 - 2 * x**2)
+    >>> -1 in surebox.optimize(model).objective
+    True
     """
     return _search(model, Settings.of("optimize", model, options), client, checkpoint, resume)
 
 
 def hull(model: Model, **options: Unpack[Options]) -> Result:
-    """Bound each variable over all solutions, in one box, without listing them."""
+    """Bound each variable over all solutions, in one box, without listing them.
+
+    >>> model = surebox.Model.parse("variables x; y; constraints x^2 + y^2 <= 4; end")
+    >>> round(surebox.hull(model)[0]["x"].hi, 1)
+    2.0
+    """
     return _search(model, Settings.of("hull", model, options), None, None, None)
 
 
@@ -63,10 +90,13 @@ def _search(
     resume: File | Checkpoint | None,
 ) -> Result:
     state, keeper = prepare(checkpoint, resume)
-    if client is None:
-        results, state, exception = _local.run(model, settings, state, keeper)
-    else:
-        results, state, exception = _cluster.run(client, model, settings, state, keeper)
+    progress = Progress.of(settings)
+    run = _local.run if client is None else partial(_cluster.run, client)
+    try:
+        results, state, exception = run(model, settings, state, keeper, progress)
+    finally:
+        if progress:
+            progress.close()
     result = Result(results, state)
     if keeper and state:
         try:

@@ -52,6 +52,7 @@ class Options(TypedDict, total=False):
     contractors: Sequence[Contractor]
     checkpoint_every: float
     task_seconds: float
+    progress: bool | None
 
 
 _SIZES = (
@@ -63,6 +64,7 @@ _SIZES = (
     "checkpoint_every",
     "task_seconds",
 )
+_OF_LOCAL_SOLVERS = ("x0", "p0", "method", "jac", "hess", "fprime", "full_output", "maxfev")
 _LEAST_COUNTS = {"threads": 1, "max_nodes": 0, "max_solutions": 1, "max_memory": 1024, "seed": 0}
 
 
@@ -90,6 +92,7 @@ class Settings:
     contractors: Sequence[tuple[list[int], Narrowing, bool]] = ()
     checkpoint_every: float = 10.0
     task_seconds: float = 0.5
+    progress: bool | None = None
 
     @staticmethod
     def of(question: Question, model: Model, options: Options) -> Settings:
@@ -116,6 +119,8 @@ class Settings:
 
 
 def check_option(name: str, value: object) -> None:
+    if name in _OF_LOCAL_SOLVERS:
+        raise TypeError(f"`{name}` has no use in a search of the whole domain: leave it out")
     if name not in Options.__annotations__:
         near = difflib.get_close_matches(name, Options.__annotations__, n=1)
         raise TypeError(
