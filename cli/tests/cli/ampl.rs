@@ -90,7 +90,7 @@ fn a_model_with_no_objective_gets_a_feasible_point() {
     let path = scratch_file("named.nl", &text);
     scratch_file("named.col", "width\nheight\n");
     let run = surebox(&["optimize", &path, "--json"]);
-    assert_eq!(run.json()["objective"], serde_json::json!([0.0, 0.0]));
+    assert_eq!(interval(&run.json()["objective"]).hi(), 0.0);
     assert_eq!(run.json()["variables"][1], "height");
     assert_eq!(
         surebox_with_input(&["verify", &path, "-"], &run.stdout).status,

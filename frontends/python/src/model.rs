@@ -238,6 +238,7 @@ impl Model {
     /// The names of the variables, in the order declared. Called as
     /// `variables(name, shape, lo, hi)`, it declares an array of them.
     ///
+    /// >>> import surebox
     /// >>> model = surebox.Model()
     /// >>> x = model.variables("x", 2, 0, 5)
     /// >>> model.variables
@@ -251,6 +252,7 @@ impl Model {
 
     /// The model as Minibex text, with every number exact, which `parse` and the command line read.
     ///
+    /// >>> import surebox
     /// >>> model = surebox.Model()
     /// >>> model.require(model.variable("x", 0, 2) ** 2 == 2)
     /// >>> surebox.Model.parse(model.to_minibex())

@@ -102,6 +102,10 @@ def adding(x):
         (lambda x: np.where(np.array([x]) > 0, x, 1), r"np\.stack"),
         (lambda x: x - 1 if isinstance(x, float) else x, r"for floats, but its trace gives"),
         (lambda x: np.where(np.sqrt(x) > 1, x, 1), r"its trace gives no value"),
+        (lambda x: np.where(np.sqrt(x + 2.9) > 1, x, 1), r"its trace gives no value"),
+        (lambda x: np.nan_to_num(np.log(x)), r"guard it with np\.where"),
+        (lambda x: round(x, 2), r"np\.floor\(x \+ 0\.5\)"),
+        (lambda x: x[0] - 1, r"a list of such pairs"),
         (lambda x: None, r"must return"),
     ],
 )

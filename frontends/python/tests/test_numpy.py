@@ -74,7 +74,8 @@ def test_a_point_planted_with_floats_is_proved_and_a_miss_is_refuted(name):
         margin = 1e-9 * (1 + abs(value))
         for shift, count in [(0, 1), (3 * margin, 0)]:
             model = sb.Model()
-            miss = np.stack([FORMS[name](model.variables("v", 3, point, point))]) - value - shift
+            traced = np.ravel(FORMS[name](model.variables("v", 3, point, point)))
+            miss = np.hstack(list(traced)).reshape(value.shape) - value - shift
             model.require(miss <= margin, miss >= -margin)
             result = sb.solve(model, threads=1)
             assert len(result) == count and "unknown" not in result.kinds, point
@@ -91,6 +92,7 @@ def test_intervals_give_intervals_that_hold_the_values(name):
 def test_intervals_compare_only_if_all_their_members_agree():
     ranges = np.array([1.0, -1.0]) * sb.Interval(1, 2)
     assert np.where(ranges > 0, ranges, -ranges).tolist() == [sb.Interval(1, 2)] * 2
+    assert ranges[ranges < 0].tolist() == [sb.Interval(-2, -1)]
     with pytest.raises(TypeError, match="both ways"):
         _ = sb.Interval(0, 2) < 1
 

@@ -108,7 +108,7 @@ fn what_is_not_supported_or_is_damaged_is_named() {
         ("1 0.1\n", "1 0.1 2\n", "24:7: unexpected `2`"),
         ("J0 1\n0 3\n", "", "41:1: the `J` segments have 0 terms"),
         ("d1\n", "C0\n", "19:2: this `C` segment comes twice"),
-        (" 8 1", " 999999 1", "2:17: the file is too short"),
+        (" 8 1", " 999999 1", "2:15: the file is too short"),
     ] {
         let error = refusal("m.nl", FILE.replacen(old, new, 1));
         assert!(error.starts_with(&format!("m.nl:{expected}")), "{error}");

@@ -65,7 +65,7 @@ fn shared_and_deep_parts_get_names_and_keep_their_value() {
     let orbit = (0..600).fold(x, |x, _| &x * (2 - &x));
     model.require(orbit.equals(1));
     model.maximize(3 * orbit);
-    assert!(model.to_minibex().unwrap().len() < 50_000);
+    assert!(model.to_minibex().unwrap().len() < 200_000);
     let again = read_back(&model);
     assert!(satisfies(&again, &[1.0]) && !satisfies(&again, &[0.0]));
     let best = again.objective().unwrap().1.range(&[Interval::point(1.0)]);

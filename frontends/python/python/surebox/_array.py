@@ -131,6 +131,9 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, An
         result = _sum(*inputs, **options)
     else:
         result = entrywise(_formula(ufunc), inputs, method, **options)
+        # Intervals compare to plain truth values, which can then be a mask.
+        if isinstance(result, Array) and result.size and all(map(_formulas.is_bool, result.flat)):
+            result = np.asarray(result, dtype=bool)
     if out is None:
         return result
     out[...] = result

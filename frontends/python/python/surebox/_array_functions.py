@@ -107,6 +107,8 @@ _OWN: dict[Any, Callable[..., Any]] = {
     np.linalg.solve: _solve,
     np.linalg.inv: lambda a: _solve(a, np.eye(len(a), dtype=int)),
 }
+# What these give is to be filled, so it stays an array even if it has no axes.
+_MAKERS = (np.empty_like, np.zeros_like, np.ones_like, np.full_like)
 _NUMPYS_OWN = np.empty(0).__array_function__
 
 
@@ -114,6 +116,12 @@ def apply_function(function: Any, args: Any, kwargs: Any) -> Any:
     """What `__array_function__` gives, for any of our types."""
     if function in _OWN:
         return _OWN[function](*args, **kwargs)
+    if function.__name__.startswith("nan"):
+        # NumPy would find no NaN among objects, and so drop the case that was asked for.
+        raise refusal(
+            f"`{function.__name__}` cannot tell what is undefined: guard it with np.where"
+        )
     # Left to itself, NumPy would put a lone expression in a plain array.
     args = [_array(x) if isinstance(x, Expr | Interval | Constraint | Complex) else x for x in args]
-    return ours(_NUMPYS_OWN(function, (np.ndarray,), tuple(args), kwargs))
+    result = _NUMPYS_OWN(function, (np.ndarray,), tuple(args), kwargs)
+    return result if function in _MAKERS else ours(result)

@@ -23,8 +23,8 @@ def _array_function(_self: object, function: Any, _types: Any, args: Any, kwargs
     return apply_function(function, args, kwargs)
 
 
-def _refusing(message: str) -> Callable[[object], NoReturn]:
-    def refuse(_self: object) -> NoReturn:
+def _refusing(message: str) -> Callable[..., NoReturn]:
+    def refuse(*_operands: object) -> NoReturn:
         raise _refusals.refusal(message)
 
     return refuse
@@ -71,6 +71,7 @@ def _scaled(condition: Constraint, factor: Any) -> Any:
 
 _PROTOCOLS = {"__array_ufunc__": _array_ufunc, "__array_function__": _array_function}
 _UNKNOWN = {"__bool__": _refusing(_refusals.NO_TRUTH), "__float__": _refusing(_refusals.NO_FLOAT)}
+_UNROUNDED = dict.fromkeys(["__int__", "__round__", "rint"], _refusing(_refusals.NO_INTEGER))
 _FUNCTIONS = {name: _method(formula) for name, formula in _formulas.METHODS.items()}
 _REAL = {
     **_FUNCTIONS,
@@ -94,7 +95,7 @@ def install() -> None:
     """Give each class its methods."""
     of_complex = {name: method for name, method in _FUNCTIONS.items() if name != "conjugate"}
     methods: dict[type, dict[str, Any]] = {
-        Expr: _PROTOCOLS | _UNKNOWN | _REAL,
+        Expr: _PROTOCOLS | _UNKNOWN | _UNROUNDED | _REAL,
         Interval: _PROTOCOLS | _REAL | _ORDER,
         Constraint: _PROTOCOLS | _UNKNOWN | _FACTOR,
         Complex: _PROTOCOLS | _UNKNOWN | of_complex,

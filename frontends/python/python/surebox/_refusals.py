@@ -15,6 +15,7 @@ NO_FLOAT = (
     "an expression has no float value: write np.sin for math.sin and so on, leave out float() and "
     "dtype=float, and make an array that is to hold unknowns with np.zeros_like(x) or dtype=object"
 )
+NO_INTEGER = "an expression cannot be rounded so: write np.floor(x), or np.floor(x + 0.5)"
 
 _witnessed: ContextVar[list[TypeError] | None] = ContextVar("witnessed", default=None)
 

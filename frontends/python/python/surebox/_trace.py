@@ -20,8 +20,8 @@ from surebox._unknowns import Unknowns
 
 Call: TypeAlias = Callable[[Sequence[Any]], Any]
 
-# The trace is compared with the function at so many points, in at most so many entries.
-CHECKED_POINTS, CHECKED_ENTRIES = 4, 50
+# The trace is compared with the function in at most so many entries at each point.
+CHECKED_ENTRIES = 50
 # It is evaluated on a box of this relative width, and may then miss by this share of the value.
 BLUR, TOLERANCE = 1e-9, 1e-4
 
@@ -49,11 +49,12 @@ _GENERAL = (
 
 def trace(unknowns: Unknowns, call: Call) -> Objects:
     """What `call` gives for the variables, which must agree with what it gives for floats."""
+    points = unknowns.points()
     with _refusals.witness() as refusals:
         try:
             value = call(unknowns.variables)
         except Exception as error:
-            if not refusals and type(_on_floats(call, unknowns.point(0))) is type(error):
+            if not refusals and type(_on_floats(call, points[0])) is type(error):
                 # It fails on floats too, so the fault is not in tracing.
                 raise
             raise _explained(error, error in refusals) from error
@@ -63,8 +64,8 @@ def trace(unknowns: Unknowns, call: Call) -> Objects:
                 refusal, True, "; catching this error would hide a branch"
             ) from refusal
     outputs = _outputs(value)
-    for number in range(CHECKED_POINTS):
-        _compare(unknowns, call, outputs.ravel(), unknowns.point(number))
+    for point in points:
+        _compare(unknowns, call, outputs.ravel(), point)
     return outputs
 
 
@@ -156,6 +157,8 @@ def _advice(error: Exception, has_advice: bool, line: str) -> str:
         return f"{cause}. Also, {_PLAIN_ARRAY}"
     if has_advice or isinstance(error, Error):
         return cause
+    if re.search(r"\.Expr\b.* (is not (subscriptable|iterable)|has no len)|unpack", cause):
+        return f"{cause}: bounds (lo, hi) give one unknown, and a list of such pairs an array"
     if "truth value" in cause or isinstance(error, IndexError):
         return f"{cause}: {_refusals.BRANCH}"
     return f"{cause}: {_PLAIN_ARRAY if 'ufunc' in cause else _GENERAL}"

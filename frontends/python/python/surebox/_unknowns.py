@@ -38,11 +38,8 @@ def ranges_in(bounds: Any) -> list[Any]:
         return list(zip(*ends, strict=True))
     if is_range(bounds):
         return [bounds]
-    ranges = (
-        list(bounds.values() if isinstance(bounds, Mapping) else bounds)
-        if (isinstance(bounds, Mapping | Iterator) or is_sequence(bounds))
-        else []
-    )
+    listed = bounds.values() if isinstance(bounds, Mapping) else bounds
+    ranges = list(listed) if isinstance(bounds, Mapping | Iterator) or is_sequence(bounds) else []
     if not ranges or not all(map(is_range, ranges)):
         raise Error(f"the search needs bounds, not a starting point: give {FORMS}")
     return ranges
@@ -113,10 +110,12 @@ class Unknowns:
         domain = Interval(-math.inf if lo is None else lo, math.inf if hi is None else hi)
         self._samples.append(lambda share: _sample(domain, share, is_integer))
 
-    def point(self, number: int) -> list[float]:
-        """One of a fixed sequence of points that spreads over the domain."""
-        shares = ((number + 1) * math.sqrt(2 + 4 * k) % 1 for k in range(len(self._samples)))
-        return [sample(share) for sample, share in zip(self._samples, shares, strict=True)]
+    def points(self) -> list[list[float]]:
+        """A few points that spread over the domain, and two near its corners."""
+        steps = [math.sqrt(2 + 4 * k) for k in range(len(self._samples))]
+        shares = [[number * step % 1 for step in steps] for number in range(1, 5)]
+        shares += [[end + step % 1 / 1000 for step in steps] for end in (0, 0.999)]
+        return [[at(x) for at, x in zip(self._samples, row, strict=True)] for row in shares]
 
     def call(
         self, function: Callable[..., Any], values: Sequence[Any], args: Sequence[Any] = ()
