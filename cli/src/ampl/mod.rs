@@ -52,7 +52,7 @@ fn solve(stub: &OsStr, words: &[OsString], out: &mut Output) -> Result<(), Failu
     let model = input::to_optimize(loaded);
     let request = optimize.request();
     let found = optimize.search.find(&model, &request, &options, started)?;
-    let is_open = request.gaps.is_open(&found.report);
+    let is_open = has_objective && request.gaps.is_open(&found.report);
     let solution = Solution::new(&found.results, has_objective, is_open);
     let written = write_file(&path, |file| solution.write(file, &header));
     let printed = writeln!(out, "{}", solution.message).map_err(Failure::from);

@@ -8,7 +8,6 @@ use surebox_narrow::Model;
 use super::{bytes, is_standard_input, name, nl_file};
 use crate::console;
 use crate::exit::Failure;
-use crate::report::text::count;
 
 /// The arguments of every command that takes a model.
 #[derive(clap::Args)]
@@ -168,26 +167,8 @@ impl ModelFile {
                 return Err(Failure::Unsuitable(message.into(), None));
             }
             let file = name(path);
-            let (table, names) = inputs.add_table(&file, &bytes(path)?)?;
-            console::show_all(table.warnings());
-            let headings = table.column_labels().unwrap_or_default();
-            let columns = names
-                .iter()
-                .zip(headings)
-                .map(|(name, heading)| match name {
-                    Some(name) if *name == heading => format!("`{name}`"),
-                    Some(name) => format!("`{name}` (from `{heading}`)"),
-                    None => format!("no name (from `{heading}`)"),
-                });
-            let (rows, columns) = (
-                count(table.rows(), "row", "rows"),
-                columns.collect::<Vec<_>>(),
-            );
-            console::note(format_args!("{file}: {rows} of {}", columns.join(", ")));
-            // A lone heading is the one that has just been listed.
-            let parts = table.passed_over();
-            for part in parts.iter().filter(|_| parts.len() > 1) {
-                console::note(format_args!("{file}: passed over {part}"));
+            for note in inputs.add_table(&file, &bytes(path)?)? {
+                console::note(format_args!("{file}: {note}"));
             }
         }
         Ok(inputs)

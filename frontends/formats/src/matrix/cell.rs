@@ -116,7 +116,7 @@ impl<'a> Cells<'a> {
         if piece.text.is_empty() {
             return Err(piece
                 .fault("this cell is empty")
-                .help("write 0 if it is zero"));
+                .help("write 0 if it is zero, or leave out a row that lacks a value"));
         }
         let cell = match self.number(piece.text, piece) {
             Some(value) => Some(Cell {

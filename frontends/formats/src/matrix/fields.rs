@@ -22,12 +22,12 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(file: Piece<'a>) -> Self {
+    pub(super) fn new(file: Piece<'a>, allows_remarks: bool) -> Self {
         let (first, rest) = file.line();
         let named = first.text.trim_matches('"').strip_prefix("sep=");
         match named.and_then(|named| DELIMITERS.into_iter().find(|&d| named.starts_with(d))) {
             Some(delimiter) => Self::with_delimiter(rest, delimiter),
-            None => Self::with_delimiter(file, detect(file)),
+            None => Self::with_delimiter(file, detect(file, allows_remarks)),
         }
     }
 
@@ -160,7 +160,7 @@ fn is_comment(text: &str) -> bool {
 
 /// The delimiter that makes a row of numbers of the last line that can be one. Titles come first
 /// and may hold any character.
-fn detect(file: Piece<'_>) -> char {
+fn detect(file: Piece<'_>, allows_remarks: bool) -> char {
     const LINES_TRIED: usize = 50;
     let lines = file
         .text
@@ -177,7 +177,7 @@ fn detect(file: Piece<'_>) -> char {
             is_present
                 && rows.next(&mut fields).is_ok()
                 && (fields.len() > 1 || delimiter == ';')
-                && is_row_of_numbers(&fields)
+                && is_row_of_numbers(&fields, allows_remarks && delimiter != SPACES)
         };
         match DELIMITERS.into_iter().find(splits) {
             Some(SPACES) | None if is_one_cell => return ',',
@@ -193,15 +193,15 @@ fn detect(file: Piece<'_>) -> char {
         .unwrap_or(',')
 }
 
-/// Whether the fields are labels and then numbers, perhaps with gaps.
-fn is_row_of_numbers(fields: &[Piece<'_>]) -> bool {
+/// Whether the fields are labels and then numbers, perhaps with gaps and then remarks.
+fn is_row_of_numbers(fields: &[Piece<'_>], allows_remarks: bool) -> bool {
     let is_label = |field: &&Piece<'_>| is_label(field.text) && !field.text.ends_with(',');
     let mut numbers = fields
         .iter()
         .filter(|field| !field.text.is_empty())
-        .skip_while(is_label)
-        .peekable();
-    numbers.peek().is_some() && numbers.all(|&field| is_cell(field))
+        .skip_while(is_label);
+    numbers.next().is_some_and(|&first| is_cell(first))
+        && numbers.all(|field| is_cell(*field) || allows_remarks && is_label(&field))
 }
 
 /// Whether the text is a name, as opposed to a number, a mistyped number or a missing value.

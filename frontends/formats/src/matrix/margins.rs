@@ -9,7 +9,7 @@ use crate::error::{Fault, Parsed, shorten};
 const LISTED: usize = 8;
 
 /// Whether a label reads as an amount, such as `1 kg`, `2.5mA`, `USD 5` or `ca. 3`.
-fn is_quantity(text: &str) -> bool {
+pub(super) fn is_quantity(text: &str) -> bool {
     const BEFORE: [&str; 19] = [
         "about",
         "approx",

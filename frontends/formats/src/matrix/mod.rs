@@ -138,18 +138,24 @@ pub fn read_matrix(name: &str, bytes: &[u8]) -> Result<Matrix, Error> {
     read_with(name, bytes, |file| {
         match market::has_banner(file) || name.to_ascii_lowercase().ends_with(".mtx") {
             true => market::read(file),
-            false => table::read(file, |_| ()),
+            false => table::read(file, None),
         }
     })
 }
 
-/// Reads CSV, and gives its entries too as Minibex constants, row by row.
-pub(crate) fn read_table(name: &str, bytes: &[u8]) -> Result<(Matrix, Vec<String>), Error> {
-    let mut cells = Vec::new();
-    let matrix = read_with(name, bytes, |file| {
-        table::read(file, |text| cells.push(cell::as_minibex(text)))
-    })?;
-    Ok((matrix, cells))
+/// What a table of readings has besides its matrix.
+#[derive(Default)]
+pub(crate) struct Readings {
+    /// The entries as Minibex constants, row by row.
+    pub(crate) cells: Vec<String>,
+    /// The headings of the columns that hold no numbers.
+    pub(crate) remarks: Vec<String>,
+}
+
+pub(crate) fn read_table(name: &str, bytes: &[u8]) -> Result<(Matrix, Readings), Error> {
+    let mut readings = Readings::default();
+    let matrix = read_with(name, bytes, |file| table::read(file, Some(&mut readings)))?;
+    Ok((matrix, readings))
 }
 
 fn read_with(

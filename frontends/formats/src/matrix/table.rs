@@ -1,9 +1,9 @@
 //! Finds the matrix in a CSV file, among titles, a header, row labels and empty rows.
 
-use super::cell::Cells;
+use super::cell::{Cells, as_minibex};
 use super::fields::{Rows, is_label};
-use super::margins::Margins;
-use super::{Matrix, Piece};
+use super::margins::{Margins, is_quantity};
+use super::{Matrix, Piece, Readings};
 use crate::error::{Fault, Parsed, count, shorten};
 use crate::limits;
 
@@ -35,6 +35,10 @@ fn is_blank_or_label(field: &Piece<'_>) -> bool {
     field.text.is_empty() || is_label(field.text)
 }
 
+fn is_remark(field: &Piece<'_>) -> bool {
+    is_blank_or_label(field) && !is_quantity(field.text)
+}
+
 /// What the first row of numbers says about all of them.
 struct Layout<'a> {
     first: Vec<Piece<'a>>,
@@ -44,25 +48,36 @@ struct Layout<'a> {
     numbered: bool,
     /// The empty first cell of a header of numbers, which may instead be a row with a gap.
     numeric_corner: Option<Piece<'a>>,
+    /// The headings of the columns of words to the right of the numbers.
+    remarks: Vec<Piece<'a>>,
 }
 
-/// The matrix, and any doubts about its layout. `on_cell` gets the text of each entry, row by row.
-pub(super) fn read(file: Piece<'_>, mut on_cell: impl FnMut(&str)) -> Parsed<(Matrix, Vec<Fault>)> {
-    let (mut rows, mut margins) = (Rows::new(file), Margins::default());
-    let layout = Layout::find(&mut rows, &mut margins, file)?;
+/// The matrix, and any doubts about its layout. A table of `readings` may have remarks on its right.
+pub(super) fn read(
+    file: Piece<'_>,
+    mut readings: Option<&mut Readings>,
+) -> Parsed<(Matrix, Vec<Fault>)> {
+    let (mut rows, mut margins) = (Rows::new(file, readings.is_some()), Margins::default());
+    let layout = Layout::find(&mut rows, &mut margins, file, readings.is_some())?;
     margins.left.resize(layout.margin, Vec::new());
     let mut matrix = Matrix::zeros(0, layout.first.len() - layout.margin);
     let (mut cells, mut leftmost) = (Cells::default(), Vec::new());
     let mut fields = layout.first.clone();
     loop {
         if !fields.is_empty() {
+            while !layout.remarks.is_empty()
+                && fields.len() > layout.first.len()
+                && fields.pop_if(|x| is_remark(x)).is_some()
+            {}
             layout.check(&fields, matrix.rows, rows.delimiter)?;
             for (column, &field) in fields[layout.margin..].iter().enumerate() {
                 if rows.delimiter == ',' && column > 0 {
                     check_not_split(fields[layout.margin + column - 1], field)?;
                 }
+                if let Some(readings) = &mut readings {
+                    readings.cells.push(as_minibex(field.text));
+                }
                 matrix.push(matrix.rows, column, cells.read(field)?, field)?;
-                on_cell(field.text);
             }
             (margins.left.iter_mut().zip(&fields)).for_each(|(column, &label)| column.push(label));
             leftmost.push(fields[layout.margin]);
@@ -87,7 +102,13 @@ pub(super) fn read(file: Piece<'_>, mut on_cell: impl FnMut(&str)) -> Parsed<(Ma
         })?;
         matrix.row_names = vec![ranks.iter().map(|rank| format!("row {rank}")).collect()];
     }
-    let mut doubts = Vec::from_iter(layout.doubt(&matrix, &leftmost));
+    let mut doubts = Vec::new();
+    match readings {
+        Some(readings) => {
+            readings.remarks = layout.remarks.iter().map(|x| shorten(x.text)).collect()
+        }
+        None => doubts.extend(layout.doubt(&matrix, &leftmost)),
+    }
     let is_like_a_row =
         |comment: &&Piece<'_>| layout.margin > 0 && rows.is_like_a_row(**comment, matrix.columns);
     doubts.extend(rows.comments.iter().find(is_like_a_row).map(|comment| {
@@ -123,7 +144,12 @@ const DECIMAL_COMMAS: &str = "if the commas are decimal marks, make `sep=;` the 
 
 impl<'a> Layout<'a> {
     /// Takes the rows up to and including the first with numbers.
-    fn find(rows: &mut Rows<'a>, margins: &mut Margins<'a>, file: Piece<'_>) -> Parsed<Self> {
+    fn find(
+        rows: &mut Rows<'a>,
+        margins: &mut Margins<'a>,
+        file: Piece<'_>,
+        allows_remarks: bool,
+    ) -> Parsed<Self> {
         let (mut header, mut first) = (Vec::new(), Vec::new());
         // A blank and then 0, 1, … is a header only if the rows below are labelled.
         let mut numeric_header = false;
@@ -148,6 +174,17 @@ impl<'a> Layout<'a> {
             }
             margins.above.push(first.clone());
             std::mem::swap(&mut header, &mut first);
+        }
+        let mut remarks = Vec::new();
+        // Between spaces, or under a short header, a word cannot be matched with its heading.
+        if allows_remarks && rows.delimiter != ' ' && header.len() >= first.len() {
+            while first.pop_if(|field| is_remark(field)).is_some() {}
+            let headers = margins
+                .above
+                .iter_mut()
+                .filter(|row| row.len() == header.len());
+            headers.for_each(|row| row.truncate(first.len()));
+            remarks = header.split_off(first.len());
         }
         if let Some(empty) = rows
             .padding
@@ -176,6 +213,7 @@ impl<'a> Layout<'a> {
             margin,
             numbered,
             numeric_corner,
+            remarks,
         })
     }
 

@@ -33,9 +33,40 @@ impl<'a> Parser<'a> {
                 if self.given.settings.contains_key(name.text) {
                     return Err(clash(name, &column.file, "is set too"));
                 }
+                if column.cells.is_empty() {
+                    return Err(clash(name, &column.file, "has no numbers"));
+                }
                 let value = self.column(name, column)?;
                 self.define(name, Symbol::Constant(value.clone()))?;
                 self.given.columns.insert(name.text, (&column.file, value));
+            }
+        }
+        self.check_columns_taken(inputs)
+    }
+
+    /// A name that misses its column may mean something else, and give a wrong answer in silence.
+    fn check_columns_taken(&mut self, inputs: &Inputs) -> Parsed<()> {
+        let Some(first) = inputs.columns.values().next() else {
+            return Ok(());
+        };
+        if self.given.columns.is_empty() {
+            let message = format!("the model names no column of {}", first.file);
+            return Err(Fault::new(0..0, message).help("names are case-sensitive"));
+        }
+        let idle =
+            (inputs.columns.keys()).filter(|name| !self.given.columns.contains_key(&name[..]));
+        let mut idle: BTreeMap<_, _> = idle.map(|name| (name.to_lowercase(), name)).collect();
+        let mut ahead = self.tokens.clone();
+        while !idle.is_empty() && ahead.peek().kind != Kind::EndOfFile {
+            let name = ahead.advance();
+            if !inputs.columns.contains_key(name.text)
+                && let Some(column) = idle.remove(&name.text.to_lowercase())
+            {
+                let message = format!(
+                    "`{}` is not the column `{column}`, which is not used",
+                    name.text
+                );
+                self.warn(Fault::new(name.span(), message));
             }
         }
         Ok(())

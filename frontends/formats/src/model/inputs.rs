@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::lexer::{Kind, Tokens};
 use super::parser::Parser;
 use super::{Language, Loaded, load, minibex, read_with};
-use crate::error::{Fault, shorten};
-use crate::matrix::read_table;
-use crate::{Error, Matrix, decode};
+use crate::error::{Fault, count};
+use crate::matrix::{Readings, read_table};
+use crate::{Error, Matrix, Warning, decode};
 
 /// Values for a model's constants: some set one by one, and some the columns of CSV files.
 ///
@@ -26,12 +26,14 @@ pub struct Inputs {
     /// Each value as Minibex text.
     pub(super) settings: BTreeMap<String, String>,
     pub(super) columns: BTreeMap<String, Column>,
+    /// Those of the tables.
+    pub(super) warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Column {
     pub(super) file: String,
-    /// Each as Minibex text.
+    /// Each as Minibex text. A column of words has none.
     pub(super) cells: Vec<String>,
 }
 
@@ -45,6 +47,29 @@ fn name_from(heading: &str) -> Option<String> {
     is_name.then_some(name)
 }
 
+fn notes(matrix: &Matrix, headings: &[String], remarks: &[String]) -> Vec<String> {
+    let column = |heading: &String| match name_from(heading) {
+        Some(name) if name == *heading => format!("`{name}`"),
+        Some(name) => format!("`{name}` (from `{heading}`)"),
+        None => format!("no name (from `{heading}`)"),
+    };
+    let columns: Vec<_> = headings.iter().map(column).collect();
+    let read = format!("{} of {}", count(matrix.rows(), "row"), columns.join(", "));
+    let listed = format!("as a heading: `{}`", headings[0]);
+    let parts = matrix
+        .passed_over()
+        .iter()
+        .filter(|part| !part.contains(&listed))
+        .cloned();
+    let remarks = remarks
+        .iter()
+        .map(|x| format!("the column `{x}`, which has no numbers"));
+    let passed_over = parts
+        .chain(remarks)
+        .map(|part| format!("passed over {part}"));
+    [read].into_iter().chain(passed_over).collect()
+}
+
 impl Inputs {
     /// Gives the constant `name` a value in place of its own. The value is a constant expression,
     /// which is read where the model declares that constant.
@@ -53,17 +78,13 @@ impl Inputs {
     }
 
     /// Makes a constant vector of each column of a CSV file, named by its heading without any unit.
-    /// Gives the table as [`read_matrix`](crate::read_matrix) reads it, and the name of each column,
-    /// or `None` for one whose heading makes no name.
+    /// Gives phrases that say what was read, and what was passed over.
     ///
     /// # Errors
-    /// As `read_matrix`, and if the columns have no headings or two have the same name.
-    pub fn add_table(
-        &mut self,
-        file: &str,
-        bytes: &[u8],
-    ) -> Result<(Matrix, Vec<Option<String>>), Error> {
-        let (matrix, cells) = read_table(file, bytes)?;
+    /// As [`read_matrix`](crate::read_matrix), and if the columns have no headings or two have the
+    /// same name.
+    pub fn add_table(&mut self, file: &str, bytes: &[u8]) -> Result<Vec<String>, Error> {
+        let (matrix, Readings { cells, remarks }) = read_table(file, bytes)?;
         let refuse = |message: String, help: &str| {
             let text = decode(file, bytes).unwrap_or_default();
             Fault::new(0..0, message).help(help).error(file, &text)
@@ -72,21 +93,22 @@ impl Inputs {
             let message = "each column needs a heading of its own, to name its constant";
             return Err(refuse(message.into(), "add a first row such as `t,y`"));
         };
-        let mut columns = vec![Vec::new(); headings.len()];
+        let mut columns = vec![Vec::new(); headings.len() + remarks.len()];
         for (place, cell) in cells.into_iter().enumerate() {
             columns[place % headings.len()].push(cell);
         }
-        let names: Vec<_> = headings.iter().map(|heading| name_from(heading)).collect();
-        for (name, cells) in names.iter().zip(columns) {
-            let Some(name) = name else { continue };
+        for (heading, cells) in headings.iter().chain(&remarks).zip(columns) {
+            let Some(name) = name_from(heading) else {
+                continue;
+            };
             let file = file.into();
             if let Some(other) = self.columns.insert(name.clone(), Column { file, cells }) {
-                let (name, file) = (shorten(name), other.file);
-                let message = format!("{file} already has a column that is named `{name}`");
+                let message = format!("{} already has a column that is named `{name}`", other.file);
                 return Err(refuse(message, "change one of the headings"));
             }
         }
-        Ok((matrix, names))
+        self.warnings.extend_from_slice(matrix.warnings());
+        Ok(notes(&matrix, &headings, &remarks))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -96,7 +118,8 @@ impl Inputs {
     /// As [`read_model`](crate::read_model), with these constants.
     ///
     /// # Errors
-    /// Also if a value does not fit its constant, or the model has no constant that was set.
+    /// Also if a value does not fit its constant, or the model has no constant that was set, or
+    /// names no column of any table.
     pub fn read_model(
         &self,
         name: &str,

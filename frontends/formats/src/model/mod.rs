@@ -149,7 +149,7 @@ fn load<'a>(
     })?;
     Ok(Loaded {
         model,
-        warnings,
+        warnings: [&inputs.warnings[..], &warnings].concat(),
         nl_header: None,
     })
 }

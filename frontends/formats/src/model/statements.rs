@@ -64,7 +64,7 @@ impl<'a> Parser<'a> {
     /// The first use of each name that has no meaning. Those that are set become constants.
     fn unknowns(&mut self) -> Parsed<BTreeMap<Rank<'a>, Token<'a>>> {
         let (mut ahead, mut unknowns) = (self.tokens.clone(), BTreeMap::new());
-        // The indices of sums and the parameters of quantifiers.
+        // The indices of sums, the parameters of quantifiers, and what should be a column.
         let mut bound = FxHashSet::default();
         while ahead.peek().kind != Kind::EndOfFile {
             let name = ahead.advance();
@@ -77,7 +77,7 @@ impl<'a> Parser<'a> {
             }
             let is_predefined = name.is_pi() || name.is_any_word(&["in", "oo", "inf", "∞"]);
             if ahead.peek().kind == Kind::Open {
-                if name.is_any_word(&["sum", "forall", "exists"]) {
+                if name.is_any_word(&["sum", "forall", "exists", "length"]) {
                     ahead.advance();
                     bound.insert(ahead.peek().text);
                 }

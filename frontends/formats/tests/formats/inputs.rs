@@ -41,6 +41,7 @@ fn a_doubtful_statement_is_refused_at_its_place() {
         ("e^x = 2", "1:1: `e` may be a variable"),
         ("x = 1;\nsine(x) = 0", "2:1: unknown"),
         ("x**2 = 2", "1:3: expected an expression"),
+        ("x = length(y)", "1:12: unknown name `y`"),
         ("2x = 1", "1:2:"),
         ("x in [0, y]", "1:10:"),
         (
@@ -148,4 +149,50 @@ fn a_line_planted_in_a_table_is_the_solution() {
             "{table}"
         );
     }
+}
+
+#[test]
+fn units_labels_and_remarks_are_no_readings() {
+    for table in [
+        "t,y,remarks\n1,3,checked\n2,5,\n",
+        "t,y,remarks,by\n1,3\n2,5,\"late, again\",me\n",
+        "Run 7\n\nsample;t;y;note\n;h;mg;text\nfirst;1;3,0;ok\nsecond;2;5;ok\n",
+        "t\ty\nh\tmg\n1\t3\n2\t5\n",
+    ] {
+        let loaded = with(&[], Some(table))
+            .read_statements("a*t - y = -b")
+            .unwrap();
+        assert!(loaded.warnings.is_empty(), "{table}");
+        assert_isolated_solution(&loaded.model, &[2.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_column_that_is_missed_is_not_taken_for_a_variable_in_silence() {
+    let read = |table: &str| {
+        let mut inputs = Inputs::default();
+        inputs.add_table("data.csv", table.as_bytes())?;
+        inputs.read_statements("a*t = y")
+    };
+    for (table, expected) in [
+        ("T,Y\n1,3\n", "names no column of data.csv"),
+        (
+            "t,y\n1,\n2,\n",
+            "`y` is a column of data.csv, and has no numbers",
+        ),
+        ("t,y\n1,soon\n2,5\n", "data.csv:3:3: this row has 2 cells"),
+        (
+            "t,y\n1,3 mg\n2,5 mg\n",
+            "data.csv:2:3: `3 mg` is not a number",
+        ),
+        (
+            "t,y,note\nr1,1,3,ok\n",
+            "data.csv:2:8: `ok` is not a number",
+        ),
+    ] {
+        let error = read(table).unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+    let warning = read("t,Y\n1,3\n").unwrap().warnings[0].to_string();
+    assert!(warning.contains("`y` is not the column `Y`"), "{warning}");
 }
