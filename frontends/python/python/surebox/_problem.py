@@ -39,9 +39,10 @@ class Problem:
         values = self._values(self._function, self._args)
         if len(values) != 1:
             raise Error(f"an objective is one number, not {len(values)}: return a sum, for example")
-        if isinstance(values[0], Constraint | Complex | complex):
+        value = values[0] if isinstance(values[0], Constraint) else _number(values[0])
+        if not isinstance(value, Expr):
             raise Error("an objective is a real number, not a condition or a complex one")
-        return expression(_number(values[0]))
+        return value
 
     def constrain(self, constraints: Any) -> None:
         for one in constraints if isinstance(constraints, list | tuple) else [constraints]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +14,10 @@ from surebox._core import Error, Interval, Model, expression
 from surebox._trace import trace
 from surebox._unknowns import Unknowns, is_range, is_sequence, parameters, ranges_in, style_for
 
+Floats: TypeAlias = NDArray[np.float64]
 
-def _floats(name: str, values: Any) -> NDArray[np.float64]:
+
+def _floats(name: str, values: Any) -> Floats:
     if np.ma.is_masked(values):
         raise Error(f"an entry of {name} is masked: leave that reading out")
     if np.iscomplexobj(values):
@@ -32,34 +33,31 @@ def _floats(name: str, values: Any) -> NDArray[np.float64]:
 
 
 def _ranges(bounds: Any, count: int) -> list[Any]:
-    """The range of each of about `count` parameters. `curve_fit` has all lows, then all highs."""
+    """The range of each of `count` parameters, or of any number if that is 0."""
     if bounds is None:
         return [(None, None)] * count
-    if is_sequence(bounds) and len(bounds) == 2 and not (is_range(bounds) and type(bounds) is list):
-        as_pairs = list(bounds) if count in (0, 2) and all(map(is_range, bounds)) else None
-        sizes = {len(side) for side in bounds if is_sequence(side)} or {count}
-        if (
-            len(sizes) == 1
-            and count in (0, *sizes)
-            and (is_range(bounds) or all(map(_is_side, bounds)))
-        ):
-            sides = (np.broadcast_to(objects(side), *sizes) for side in bounds)
-            as_sides = list(zip(*sides, strict=True))
-            if not as_pairs or not _are_ordered(as_pairs):
-                return as_sides
-            if _are_ordered(as_sides) and as_sides != [tuple(pair) for pair in as_pairs]:
-                raise Error(
-                    "these bounds may be two pairs, or lows and highs: give a dict of pairs"
-                )
     if type(bounds) is list and is_range(bounds):
         raise Error("a fit needs no starting point: give bounds, as a dict of (lo, hi), or none")
+    if (by_sides := _by_sides(bounds, count)) is not None:
+        may_be_pairs = len(by_sides) == 2 and all(map(is_range, bounds)) and _are_ordered(bounds)
+        if not may_be_pairs:
+            return by_sides
+        if _are_ordered(by_sides) and by_sides != list(map(tuple, bounds)):
+            raise Error("these bounds may be two pairs, or lows and highs: give a dict of pairs")
     ranges = ranges_in(bounds)
     return ranges * max(count, 1) if len(ranges) == 1 and hasattr(bounds, "lb") else ranges
 
 
-def _is_side(side: Any) -> bool:
-    """Whether it may be all the lower bounds, or all the upper."""
-    return is_sequence(side) or not is_range(side)
+def _by_sides(bounds: Any, count: int) -> list[Any] | None:
+    """The ranges, if the bounds can be all the lows and then all the highs, as for `curve_fit`."""
+    if not is_sequence(bounds) or len(bounds) != 2:
+        return None
+    if any(is_range(side) and not is_sequence(side) for side in bounds):
+        return None
+    size, *others = {len(side) for side in bounds if is_sequence(side)} or {count}
+    if others or count not in (0, size):
+        return None
+    return list(zip(*(np.broadcast_to(objects(side), size) for side in bounds), strict=True))
 
 
 def _size(bound: Any) -> float:
@@ -90,19 +88,21 @@ class Readings:
             raise Error("there are no readings to fit")
         if sigma is not None and error is not None:
             raise Error("give sigma, to weigh least squares, or error, to bound each reading")
-        if not isinstance(outliers, Integral) or not 0 <= outliers < self.y.size:
+        if not isinstance(outliers, int | np.integer) or not 0 <= outliers < self.y.size:
             raise Error(
                 f"outliers must be an integer from 0 to {self.y.size - 1}, not {outliers!r}"
             )
         if outliers and error is None:
             raise Error("an outlier is a reading that misses its error, so give error too")
-        self._curve, self._outliers = curve, int(outliers)
-        self._sigma, self.error = self._sizes("sigma", sigma), self._sizes("error", error)
+        self._curve: Callable[..., Any] = curve
+        self._outliers: int = int(outliers)
+        self._sigma: Floats | None = self._sizes("sigma", sigma)
+        self.error: Floats | None = self._sizes("error", error)
         if self._sigma is not None and not self._sigma.all():
             raise Error("sigma must be positive")
-        self._unknowns = self._declare(bounds)
+        self._unknowns: Unknowns = self._declare(bounds)
 
-    def _sizes(self, name: str, values: Any) -> NDArray[np.float64] | None:
+    def _sizes(self, name: str, values: Any) -> Floats | None:
         if values is None:
             return None
         sizes = _floats(name, values)
@@ -132,7 +132,7 @@ class Readings:
         names = own[: len(listed)] or [f"p{place + 1}" for place in range(len(listed))]
         return Unknowns(names, listed, "positional")
 
-    def _traced(self, x: NDArray[np.float64]) -> Objects:
+    def _traced(self, x: Floats) -> Objects:
         def call(values: Sequence[Any]) -> Any:
             if self._unknowns.style == "named":
                 return self._curve(x.copy(), **dict(zip(self._unknowns.names, values, strict=True)))
@@ -162,9 +162,7 @@ class Readings:
             model.require([r.between(-error, error) if error else r == 0 for r, error in bounded])
         return model
 
-    def band(
-        self, xdata: Any, boxes: list[list[Interval]]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def band(self, xdata: Any, boxes: list[list[Interval]]) -> tuple[Floats, Floats]:
         x = _floats("xdata", xdata)
         values = self._traced(x)
         if values.ndim == 0:

@@ -154,7 +154,7 @@ class Result:
 
         lo, hi = np.moveaxis(self.to_numpy(), 2, 0)
         with np.errstate(all="ignore"):
-            return np.where(lo == hi, lo, lo / 2 + hi / 2)
+            return np.asarray(np.where(lo == hi, lo, lo / 2 + hi / 2))
 
     @property
     def x(self) -> NDArray[np.float64]:
@@ -222,7 +222,7 @@ class Result:
     def __getitem__(self, key: Any) -> Any:
         """A box by its number; or the ranges of variables, with a row for each box."""
         if isinstance(key, slice | Integral) or getattr(key, "shape", None) == ():
-            return self.boxes[key]  # type: ignore[index]
+            return self.boxes[key]
         import numpy as np
 
         from surebox._array import Array, objects
