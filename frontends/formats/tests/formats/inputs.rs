@@ -196,3 +196,31 @@ fn a_column_that_is_missed_is_not_taken_for_a_variable_in_silence() {
     let warning = read("t,Y\n1,3\n").unwrap().warnings[0].to_string();
     assert!(warning.contains("`y` is not the column `Y`"), "{warning}");
 }
+
+#[test]
+fn damaged_statements_settings_and_tables_are_read_or_refused() {
+    const TEXTS: [&str; 3] = [
+        "minimize sum(i = 1:length(t), (a*t(i) - c)^2); a in [0, c]; or(a > 1, forall(p in [0, 1], é = p))",
+        "<2, 1/3> + pi",
+        "run,t (s),y,note\nfirst,1,2 ± 5%,ok\nsecond,1/3,\"[1, 2]\",\n",
+    ];
+    let (mut rng, mut read) = (Rng::with_seed(0), 0);
+    let letters: Vec<char> = TEXTS.concat().chars().collect();
+    for _ in 0..3000 {
+        let mut texts = TEXTS.map(|text| text.chars().collect::<Vec<_>>());
+        for _ in 0..rng.usize(1..4) {
+            let text = &mut texts[rng.usize(..3)];
+            let (place, letter) = (rng.usize(..text.len()), letters[rng.usize(..letters.len())]);
+            text.splice(place..place + rng.usize(..2), rng.bool().then_some(letter));
+        }
+        let [statements, value, table] = texts.map(String::from_iter);
+        let mut inputs = with(&[("c", &value)], None);
+        let notes = inputs.add_table("data.csv", table.as_bytes());
+        read += usize::from(
+            notes
+                .and_then(|_| inputs.read_statements(&statements))
+                .is_ok(),
+        );
+    }
+    assert!((300..2700).contains(&read), "{read}");
+}
