@@ -7,9 +7,10 @@ pub enum Technique {
     /// HC4 on the tape. Without it the model is decomposed into primitive constraints, and
     /// shaving and the relaxation, which work on the tape, have nothing to do.
     Hc4,
-    /// Solving the linear equations beforehand, and bounding variables by their behaviour at infinity.
+    /// Solving the linear equations beforehand, bounding variables by their behaviour at infinity, and
+    /// optimising independent parts apart.
     Presolve,
-    /// Completing squares and naming shared partial sums.
+    /// Completing squares, naming shared partial sums, and reading a sum of many squares as a fit.
     Rewriting,
     /// Shaving, with one slice per lane.
     Shaving,
@@ -17,7 +18,7 @@ pub enum Technique {
     Newton,
     /// The affine relaxation, narrowed by elimination.
     Relaxation,
-    /// Linear programs on the relaxation.
+    /// Linear programs: on the relaxation, and on the outer approximation of an optimum.
     Simplex,
     /// Choosing among the costly contractors by gain per work. Without it, each always runs.
     Adaptivity,

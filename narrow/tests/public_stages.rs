@@ -12,6 +12,10 @@ mod cleared;
 mod corners;
 #[path = "../src/stage/far_field.rs"]
 mod far_field;
+#[path = "../src/stage/interior_point.rs"]
+mod interior_point;
+#[path = "../src/stage/least_squares.rs"]
+mod least_squares;
 #[path = "../src/stage/local_search.rs"]
 mod local_search;
 #[path = "../src/stage/lower_bound.rs"]
@@ -20,10 +24,14 @@ mod lower_bound;
 mod monotonicity;
 #[path = "../src/stage/newton.rs"]
 mod newton;
+#[path = "../src/stage/outer_bound.rs"]
+mod outer_bound;
 #[path = "../src/stage/poles.rs"]
 mod poles;
 #[path = "../src/stage/quantifiers.rs"]
 mod quantifiers;
+#[path = "../src/stage/rays.rs"]
+mod rays;
 #[path = "../src/stage/redundant.rs"]
 mod redundant;
 #[path = "../src/stage/relaxation.rs"]

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
 use dyn_clone::DynClone;
+use surebox_narrow::stage::Hint;
 use surebox_propagate::Domain;
 
 /// A box that is yet to be explored.
@@ -12,14 +13,34 @@ pub struct Node<D> {
     pub(crate) domains: Vec<D>,
     pub(crate) depth: u32,
     pub(crate) priority: f64,
+    pub(crate) guide: Guide,
+}
+
+/// What a node's parent passes on to speed it up. It is not saved, and no part of a node's identity.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Guide {
+    pub(crate) hint: Option<Hint>,
+    /// Whether a best-first search takes it next, whatever its priority.
+    pub(crate) is_plunge: bool,
+}
+
+impl PartialEq for Guide {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl<D> Node<D> {
     pub(crate) fn root(domains: Vec<D>) -> Self {
+        Self::new(domains, 0, f64::NEG_INFINITY)
+    }
+
+    pub(crate) fn new(domains: Vec<D>, depth: u32, priority: f64) -> Self {
         Self {
             domains,
-            depth: 0,
-            priority: f64::NEG_INFINITY,
+            depth,
+            priority,
+            guide: Guide::default(),
         }
     }
 
@@ -93,9 +114,13 @@ pub fn breadth_first<D: Domain>() -> Box<dyn Frontier<D>> {
     })
 }
 
-/// The node of least [`priority`](Node::priority) first, and of those the deepest.
+/// The node of least [`priority`](Node::priority) first, and of those the deepest. An optimiser may have it
+/// plunge into a promising child instead.
 pub fn best_first<D: Domain>() -> Box<dyn Frontier<D>> {
-    Box::new(Heap(BinaryHeap::new()))
+    Box::new(Heap {
+        ranked: BinaryHeap::new(),
+        plunges: Vec::new(),
+    })
 }
 
 /// The names that [`by_name`] knows.
@@ -136,7 +161,10 @@ impl<D: Domain> Frontier<D> for Queue<D> {
 }
 
 #[derive(Clone)]
-struct Heap<D>(BinaryHeap<Ranked<D>>);
+struct Heap<D> {
+    ranked: BinaryHeap<Ranked<D>>,
+    plunges: Vec<Node<D>>,
+}
 
 #[derive(Clone)]
 struct Ranked<D>(Node<D>);
@@ -167,10 +195,17 @@ impl<D> Eq for Ranked<D> {}
 
 impl<D: Domain> Frontier<D> for Heap<D> {
     fn push(&mut self, node: Node<D>) {
-        self.0.push(Ranked(node));
+        match node.guide.is_plunge {
+            true => self.plunges.push(node),
+            false => self.ranked.push(Ranked(node)),
+        }
     }
 
     fn pop(&mut self) -> Option<Node<D>> {
-        self.0.pop().map(|ranked| ranked.0)
+        self.plunges.pop().or_else(|| self.steal())
+    }
+
+    fn steal(&mut self) -> Option<Node<D>> {
+        (self.ranked.pop().map(|ranked| ranked.0)).or_else(|| self.plunges.pop())
     }
 }

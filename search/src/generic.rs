@@ -160,11 +160,8 @@ impl<D: Split> Brancher<'_, '_, D> {
         {
             let mut domains = domains.clone();
             domains[variable] = half;
-            children.push(Node {
-                priority: domains.iter().map(D::bits).sum(),
-                domains,
-                depth: depth + 1,
-            });
+            let priority = domains.iter().map(D::bits).sum();
+            children.push(Node::new(domains, depth + 1, priority));
         }
     }
 

@@ -207,6 +207,11 @@ fn optimize() {
 }
 
 #[test]
+fn optima_as_people_pose_them() {
+    check_all(&ours().join("optima"), "cases.jsonl");
+}
+
+#[test]
 fn run() {
     check_all(&ours(), "clp.jsonl");
 }

@@ -2,7 +2,7 @@
 
 use surebox_interval_core::Interval;
 
-use super::{Comparison, Logic, Objective, UndeclaredVariable};
+use super::{Comparison, Definition, Logic, Objective, UndeclaredVariable};
 use crate::compile::graph::{Graph, Id, Lowering, Root};
 use crate::eval::network::Program;
 use crate::eval::tails::{self, Tail};
@@ -16,6 +16,7 @@ pub(super) struct Lowered {
     pub(super) logic: Vec<Logic>,
     /// What is minimised.
     pub(super) goal: Option<Root>,
+    definition: Option<Definition>,
 }
 
 fn lower<'a>(
@@ -99,13 +100,16 @@ impl Lowered {
                 }
             });
         let graph = lowering.finish().map_err(UndeclaredVariable)?;
-        Ok(Self {
+        let mut lowered = Self {
             graph,
             integer,
             comparisons,
             logic,
             goal,
-        })
+            definition: None,
+        };
+        lowered.definition = lowered.substitute_definition(model);
+        Ok(lowered)
     }
 
     /// The comparisons that every solution meets, with their numbers.
@@ -130,23 +134,54 @@ impl Lowered {
         }
     }
 
+    /// Whether anything constrains the variables but their bounds, being integers and naming the objective.
+    pub(super) fn is_constrained(&self) -> bool {
+        let is_whole = |row: usize| {
+            self.comparisons[row].relation == Relation::Integer
+                && self
+                    .graph
+                    .node(self.comparisons[row].root.node)
+                    .operands()
+                    .all(|id| (id as usize) < self.integer.len())
+        };
+        let is_plain = |row: usize| is_whole(row) || self.definition.is_some_and(|x| x.row == row);
+        !self
+            .logic
+            .iter()
+            .all(|item| matches!(item, Logic::Holds(row) if is_plain(*row)))
+    }
+
     /// The program for narrowing, and the objective in it.
     pub(super) fn program(
         &mut self,
         bounds: Vec<Interval>,
+        is_plain_fit: bool,
         without: &[Technique],
         stop: &dyn Fn() -> bool,
     ) -> (Program, Option<Objective>) {
         let on_tape =
             |x: &Comparison| x.relation == Relation::Integer || !without.contains(&Technique::Hc4);
-        let comparisons: Vec<Comparison> = self.certain().map(|(_, x)| x).filter(on_tape).collect();
+        let stated =
+            (self.certain()).filter(|(row, _)| self.definition.is_none_or(|x| x.row != *row));
+        let mut comparisons: Vec<Comparison> = stated.map(|(_, x)| x).filter(on_tape).collect();
         let mut roots: Vec<Root> = comparisons
             .iter()
             .map(|x| x.root)
             .chain(self.goal)
             .collect();
-        if !without.contains(&Technique::Rewriting) && !stop() {
+        if is_plain_fit {
+            // HC4 would take a reading at a time, and gain little.
+            roots[comparisons.len()] = self.graph.unknown();
+        } else if !without.contains(&Technique::Rewriting) && !stop() {
             roots = self.graph.reformulate(&roots, &bounds);
+        }
+        if let Some(definition) = self.definition {
+            let root = definition.link(&mut self.graph, &roots[comparisons.len()]);
+            roots.insert(comparisons.len(), root);
+            comparisons.push(Comparison {
+                root,
+                relation: Relation::Equal,
+            });
         }
         let nodes: Vec<Id> = roots.iter().map(|root| root.node).collect();
         let tape = Tape::new(&self.graph, &nodes, self.goal.and(nodes.last().copied()));
@@ -154,6 +189,7 @@ impl Lowered {
             as_written,
             slot: tape.roots[roots.len() - 1],
             rewritten: roots[roots.len() - 1],
+            definition: self.definition,
         });
         let range = |(x, root): (&Comparison, &Root)| {
             (

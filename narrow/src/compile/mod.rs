@@ -1,5 +1,6 @@
 //! A model compiled for solving. It is immutable, and shared between threads.
 
+mod definition;
 pub(crate) mod graph;
 mod lowered;
 mod presolve;
@@ -11,11 +12,13 @@ use std::sync::Arc;
 use surebox_interval_core::{DefaultMode, Interval};
 use surebox_propagate::Inconsistent;
 
+use definition::Definition;
 use lowered::Lowered;
 
 use crate::compile::graph::{Id, Root};
 use crate::eval::network::Program;
 use crate::eval::{Cell, Cone, Tape};
+use crate::fit::Fit;
 use crate::{Constraint, Expr, Model, Relation, Technique, Variable};
 
 /// A constraint or the objective uses a variable that the model does not declare.
@@ -77,6 +80,7 @@ pub(crate) struct Objective {
     /// The program's slot for it.
     pub(crate) slot: Cell,
     pub(crate) rewritten: Root,
+    pub(crate) definition: Option<Definition>,
 }
 
 /// A compiled model. Its *rows* are the expressions of its comparisons, each of which stands in a
@@ -100,6 +104,8 @@ pub struct Problem {
     /// The linear equations that follow from the others, and are left out of `logic`.
     pub(crate) implied: Vec<usize>,
     pub(crate) objective: Option<Objective>,
+    pub(crate) fit: Option<Fit>,
+    is_plain_fit: bool,
     /// The constraints that are disjunctions, which the program leaves out.
     pub(crate) disjunctions: Vec<Constraint>,
     pub(crate) uncertain: bool,
@@ -188,7 +194,14 @@ impl Problem {
                 lowered.cut_tails(&plain, &cones, &mut bounds);
             }
         }
-        let (program, objective) = lowered.program(bounds, without, stop);
+        let recognise =
+            |goal: Root| Fit::recognise(&plain, &goal, &cones.last()?.variables, &lowered.integer);
+        let fit = lowered
+            .goal
+            .filter(|_| !without.contains(&Technique::Rewriting))
+            .and_then(recognise);
+        let is_plain_fit = fit.is_some() && !lowered.is_constrained();
+        let (program, objective) = lowered.program(bounds, is_plain_fit, without, stop);
         let Lowered {
             graph,
             integer,
@@ -216,6 +229,8 @@ impl Problem {
             logic,
             implied,
             objective,
+            fit,
+            is_plain_fit,
             disjunctions: (model.constraints().iter())
                 .filter(|constraint| !matches!(constraint, Constraint::Holds(..)))
                 .cloned()
@@ -263,8 +278,28 @@ impl Problem {
         self.integer.get(dimension).is_some_and(|integer| *integer)
     }
 
-    /// Whether a dimension is a variable that plays no part, and need never be split.
+    /// The number of squares in the objective, if it is a sum of many in a few variables, and otherwise 0.
+    pub fn reading_count(&self) -> usize {
+        self.fit.as_ref().map_or(0, |fit| fit.reading_count)
+    }
+
+    /// Whether there are [readings](Self::reading_count) and no constraints. HC4 and the relaxations then
+    /// leave the objective to [`LeastSquares`](crate::stage::LeastSquares), which every pipeline is given.
+    pub fn is_plain_fit(&self) -> bool {
+        self.is_plain_fit
+    }
+
+    pub(crate) fn definition(&self) -> Option<Definition> {
+        self.objective?.definition
+    }
+
+    /// Whether a dimension is a variable that need never be split: it plays no part, or only names the
+    /// objective.
     pub fn is_idle(&self, dimension: usize) -> bool {
+        self.is_inert(dimension) || self.definition().is_some_and(|x| x.variable() == dimension)
+    }
+
+    pub(crate) fn is_inert(&self, dimension: usize) -> bool {
         self.idle.get(dimension).is_some_and(|idle| *idle)
             || self.fixed.get(dimension) == Some(&true)
     }
@@ -326,7 +361,7 @@ impl Problem {
     /// Whether a variable ranges over the reals, and is neither idle nor fixed by its declaration.
     pub(crate) fn is_free(&self, variable: usize) -> bool {
         !self.integer[variable]
-            && !self.is_idle(variable)
+            && !self.is_inert(variable)
             && !self.variables[variable].domain().is_point()
     }
 

@@ -1,5 +1,10 @@
 //! Local search for good feasible points: Gauss-Newton onto the constraints, then descent along them.
 
+mod derivatives;
+mod interior;
+mod ldl;
+pub(crate) mod solver;
+
 use surebox_interval_core::Interval;
 use surebox_linear_gs::nalgebra::{DMatrix, DVector};
 
@@ -68,6 +73,42 @@ impl Prover {
         found.filter(|found| found.value < ceiling)
     }
 
+    /// A feasible point with an objective below `ceiling`, at or next to one that nearly is.
+    pub(crate) fn settle(
+        &mut self,
+        point: &[f64],
+        ceiling: f64,
+        tolerance: Tolerance,
+    ) -> Option<Feasible> {
+        self.estimate(point).filter(|value| *value < ceiling)?;
+        let rounded = |(v, x): (usize, &f64)| {
+            self.clamped(
+                v,
+                if self.problem.integer[v] {
+                    x.round() + 0.0
+                } else {
+                    *x
+                },
+            )
+        };
+        let point: &[f64] = &point.iter().enumerate().map(rounded).collect::<Vec<_>>();
+        self.certify(point, None).or_else(|| {
+            let scale = |(v, x): (usize, &f64)| {
+                if self.problem.is_free(v) {
+                    x.abs() + 1e-9
+                } else {
+                    0.0
+                }
+            };
+            let mut walker = Walker {
+                point: point.to_vec(),
+                scales: point.iter().enumerate().map(scale).collect(),
+            };
+            self.restore(&mut walker);
+            self.certify(&walker.point, tolerance)
+        })
+    }
+
     fn clamped(&self, variable: usize, x: f64) -> f64 {
         let bounds = self.problem.variables[variable].inner_domain();
         let bounds = if bounds.is_empty() {
@@ -92,6 +133,9 @@ impl Prover {
         match logic {
             Logic::All(parts) => parts.iter().map(|part| self.binding(part, rows)).sum(),
             Logic::Implied(_) => 0.0,
+            Logic::Holds(number) if self.problem.definition().is_some_and(|x| x.row == *number) => {
+                0.0
+            }
             Logic::Quantified { body, .. } => self.binding(body, rows),
             Logic::Any(parts) => {
                 let badness = |part: &Logic| self.binding(part, &mut Vec::new());

@@ -3,6 +3,7 @@
 mod constraint;
 pub(crate) mod expr;
 mod parameters;
+mod parts;
 mod released;
 mod stored;
 mod text;

@@ -19,9 +19,14 @@ pub(super) const CHECKING_WORK: u64 = 2_000_000_000;
 const MOST_DIGITS: u32 = 36;
 const LARGEST_ROW: u64 = 10_000;
 
+/// Whether a range is one double with few digits.
+pub(super) fn is_short(x: Interval) -> bool {
+    x.is_point() && x.lo().to_bits().trailing_zeros() >= 53 - MOST_DIGITS
+}
+
 impl Relation {
     /// Whether a value with this sign stands in the relation, if the sign tells.
-    fn admits(self, sign: Ordering) -> Option<bool> {
+    pub(super) fn admits(self, sign: Ordering) -> Option<bool> {
         match self {
             Self::Equal => Some(sign.is_eq()),
             Self::AtMost => Some(sign.is_le()),
@@ -39,8 +44,6 @@ impl Prover {
 
     /// Decides in fractions each open row whose variables are all short doubles in the box last evaluated.
     pub(super) fn evaluate_points_exactly(&mut self, domains: &[Interval]) {
-        let is_short =
-            |x: Interval| x.is_point() && x.lo().to_bits().trailing_zeros() >= 53 - MOST_DIGITS;
         let verdict = |row: usize| {
             let cone = &self.problem.cones[row];
             let is_point = cone

@@ -6,6 +6,9 @@ use super::{Prover, Truth};
 use crate::Relation;
 use crate::eval::{Precision, Regularity};
 
+/// Tuning: how near a point must be to a constraint to be moved onto it, at each attempt.
+const NEARNESS: [f64; 2] = [1e-10, 1e-6];
+
 /// A small box, and the objective's largest value on it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -19,9 +22,33 @@ pub struct Feasible {
 }
 
 impl Prover {
+    /// About the value of what is minimised at a point.
+    pub(crate) fn estimate(&mut self, point: &[f64]) -> Option<f64> {
+        let row = self.problem.objective_row()?;
+        let side = |(variable, x): (usize, &f64)| self.problem.point(variable, *x);
+        let at: Vec<Interval> = point.iter().enumerate().map(side).collect();
+        self.equations.evaluate(&at, Precision::Tight);
+        Some(self.equations.evaluator.range(row))
+            .filter(|x| x.is_bounded())
+            .map(super::simplest)
+    }
+
+    /// The point, with a variable that only names the objective set to that.
+    fn with_objective_variable(&mut self, point: &[f64]) -> Option<Vec<f64>> {
+        let mut point = point.to_vec();
+        if let Some(definition) = self.problem.definition() {
+            let value = definition
+                .objective
+                .node_range(self.estimate(&point)?.into());
+            point[definition.variable()] = super::simplest(value);
+        }
+        Some(point)
+    }
+
     /// A feasible box at or near a point, or failing that the point, if it meets the equations to
     /// within `tolerance`.
     pub(crate) fn certify(&mut self, point: &[f64], tolerance: Option<f64>) -> Option<Feasible> {
+        let point = &self.with_objective_variable(point)?;
         let side = |(variable, x): (usize, &f64)| self.problem.point(variable, *x);
         let at: Vec<Interval> = point.iter().enumerate().map(side).collect();
         let room: Vec<Interval> = self
@@ -30,7 +57,12 @@ impl Prover {
             .iter()
             .map(|variable| variable.inner_domain())
             .collect();
-        let (bounds, proved) = match self.solution_near(point, &room) {
+        let found = (self.solution_near(point, &room)).or_else(|| {
+            NEARNESS
+                .into_iter()
+                .find_map(|nearness| self.solution_on_face(point, nearness))
+        });
+        let (bounds, proved) = match found {
             Some(bounds) => (bounds, true),
             None if self.is_within(&at, tolerance?) => (at, false),
             None => return None,

@@ -26,7 +26,7 @@ pub enum Isolation {
 }
 
 /// The double in `x` with the fewest significant bits.
-pub(super) fn simplest(x: Interval) -> f64 {
+pub(crate) fn simplest(x: Interval) -> f64 {
     if x.contains(0.0) {
         return 0.0;
     }
@@ -47,7 +47,7 @@ impl Prover {
     pub fn isolate(&mut self, domains: &[Interval]) -> Isolation {
         let _mode = DefaultMode::enter();
         let idle: Vec<usize> = (0..domains.len())
-            .filter(|&v| self.problem.is_idle(v) && !self.problem.fixed[v])
+            .filter(|&v| self.problem.is_inert(v) && !self.problem.fixed[v])
             .collect();
         let mut pinned = domains.to_vec();
         for &variable in &idle {

@@ -4,7 +4,9 @@ mod crossing;
 mod diagnosis;
 mod equations;
 mod exact;
+mod face;
 mod feasible;
+mod implied;
 mod inflate;
 mod isolate;
 mod quantifiers;
@@ -20,6 +22,7 @@ pub use diagnosis::Cause;
 pub use equations::{Equations, Jacobian};
 pub use feasible::Feasible;
 pub use isolate::Isolation;
+pub(crate) use isolate::simplest;
 
 use crate::Relation;
 use crate::compile::{Logic, Problem};
@@ -261,10 +264,13 @@ impl Prover {
     pub(crate) fn constrained_variables(&mut self, domains: &[Interval]) -> Vec<bool> {
         self.equations.evaluate(domains, self.quick);
         let mut is_bound = vec![self.problem.plain.is_opaque; domains.len()];
+        let defining = self.problem.definition().map(|x| x.row);
         let mut open: Vec<&Logic> = self.problem.logic.iter().collect();
         while let Some(logic) = open.pop() {
             match logic {
                 _ if self.holds(logic) == Truth::True => {}
+                // The objective's own variable follows the others, wherever they go.
+                Logic::Holds(number) if defining == Some(*number) => {}
                 Logic::All(parts) | Logic::Any(parts) => open.extend(parts),
                 Logic::Quantified { body, .. } => open.push(body),
                 Logic::Holds(number) | Logic::Implied(number) => {
@@ -276,9 +282,41 @@ impl Prover {
         is_bound
     }
 
+    /// The variables of each disjunction that may fail in a box.
+    pub(crate) fn open_disjunctions(&mut self, domains: &[Interval]) -> Vec<Vec<usize>> {
+        if self.problem.disjunctions.is_empty() {
+            return Vec::new();
+        }
+        self.equations.evaluate(domains, self.quick);
+        let is_open = |logic: &&Logic| {
+            !matches!(logic, Logic::Holds(_) | Logic::Implied(_))
+                && self.holds(logic) != Truth::True
+        };
+        let variables = |logic: &Logic| {
+            let cones = logic
+                .comparisons()
+                .into_iter()
+                .map(|row| &self.problem.cones[row]);
+            let all: std::collections::BTreeSet<usize> = cones
+                .flat_map(|cone| &cone.variables)
+                .map(|&x| x as usize)
+                .collect();
+            all.into_iter().collect()
+        };
+        self.problem
+            .logic
+            .iter()
+            .filter(is_open)
+            .map(variables)
+            .collect()
+    }
+
     /// The range of what is minimised, if it is defined on the whole box.
     pub fn objective(&mut self, domains: &[Interval]) -> Option<Interval> {
         let _mode = DefaultMode::enter();
+        if let Some(definition) = self.problem.definition() {
+            return Some(definition.objective.value(domains[definition.variable()]));
+        }
         let root = self.problem.objective?.as_written;
         self.equations.evaluate(domains, Precision::Tight);
         let (node, regularity) = self

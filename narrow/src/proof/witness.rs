@@ -92,7 +92,7 @@ impl Prover {
             && domains
                 .iter()
                 .enumerate()
-                .all(|(v, x)| self.problem.is_free(v) || self.problem.is_idle(v) || x.is_point());
+                .all(|(v, x)| self.problem.is_free(v) || self.problem.is_inert(v) || x.is_point());
         let ready = match rows.cmp(&columns) {
             std::cmp::Ordering::Less => {
                 self.choose_columns(|variable| domains[variable].width().min(1e100))
@@ -133,14 +133,20 @@ impl Prover {
             return None;
         }
         self.equations.columns.truncate(self.equations.rows.len());
-        self.approach(&mut domains);
-        if self.equations.inflate(&mut domains, Precision::Tight).0 != Step::Interior {
+        let region = self.enclose_root(&mut domains)?;
+        (self.truth_at_root(&region) == Truth::True).then_some(region)
+    }
+
+    /// A box near a point on which a single step proves a root of the chosen equations, so that it can be
+    /// checked.
+    pub(super) fn enclose_root(&mut self, domains: &mut [Interval]) -> Option<Vec<Interval>> {
+        self.approach(domains);
+        if self.equations.inflate(domains, Precision::Tight).0 != Step::Interior {
             return None;
         }
-        self.equations.refine(&mut domains, Precision::Tight, 1e-13);
-        // The box given is one on which a single step proves the root, so that it can be checked.
-        let (step, region) = self.equations.inflate(&mut domains, Precision::Tight);
-        (step == Step::Interior && self.truth_at_root(&region) == Truth::True).then_some(region)
+        self.equations.refine(domains, Precision::Tight, 1e-13);
+        let (step, region) = self.equations.inflate(domains, Precision::Tight);
+        (step == Step::Interior).then_some(region)
     }
 
     /// Moves a point towards a root of the chosen equations, by Newton steps that prove nothing.
@@ -191,6 +197,7 @@ impl Prover {
     pub fn confirms_existence(&mut self, domains: &[Interval]) -> bool {
         let _mode = DefaultMode::enter();
         self.is_proved_by_step(domains)
+            || self.holds_face(domains)
             || self.has_solution(domains)
             || matches!(self.isolate(domains), Isolation::Unique(root) | Isolation::Thick(root) if is_inside(&root, domains))
             || self.has_crossing(domains)

@@ -7,7 +7,6 @@ use surebox_interval_core::Interval;
 use surebox_propagate::Inconsistent;
 
 use super::workspace::Workspace;
-use crate::eval::network::split_point;
 use crate::eval::removable::is_empty_by_limits;
 use crate::eval::singular::Probe;
 use crate::eval::tails::Tail;
@@ -92,7 +91,11 @@ impl BoxContext<'_> {
 
     /// Goes on from these ranges of the variables, and forgets all that was derived.
     pub fn restart(&mut self, variables: &[Interval]) -> Result<(), Inconsistent> {
-        self.space.load(&variables[..self.variables().len()])?;
+        let mut variables = variables[..self.variables().len()].to_vec();
+        if let Some(definition) = self.space.problem.definition() {
+            variables[definition.variable()] = Interval::ENTIRE;
+        }
+        self.space.load(&variables)?;
         self.propagate()
     }
 
@@ -138,7 +141,15 @@ impl BoxContext<'_> {
     pub fn constrained_variables(&mut self) -> Vec<bool> {
         let mut is_bound =
             (self.space.prover).constrained_variables(self.space.network.variables());
-        (self.space.filtered().flatten()).for_each(|&variable| is_bound[variable] = true);
+        (self
+            .space
+            .filtered()
+            .take(self.space.user_filters)
+            .flatten())
+        .for_each(|&variable| is_bound[variable] = true);
+        if (self.space.problem.definition()).is_some_and(|x| is_bound[x.variable()]) {
+            is_bound.fill(true);
+        }
         is_bound
     }
 
@@ -240,59 +251,9 @@ impl BoxContext<'_> {
         (self.space.prover).truth(self.space.network.variables())
     }
 
-    /// The work that this thread has done, on all boxes.
+    /// The work that this thread has done on all boxes, but for earlier calls of stages that had never gained.
     pub fn work(&self) -> u64 {
         self.space.work()
-    }
-
-    /// Tells later stages where a good point may be. A coordinate that is not finite says nothing.
-    pub fn suggest(&mut self, point: &[f64]) {
-        point.clone_into(&mut self.space.suggestion);
-    }
-
-    /// The point that was last suggested, or else the middle of the box.
-    pub fn suggestion(&self) -> Vec<f64> {
-        let coordinate = |(variable, x): (usize, &Interval)| {
-            let suggested = self
-                .space
-                .suggestion
-                .get(variable)
-                .filter(|x| x.is_finite());
-            suggested.copied().unwrap_or_else(|| split_point(*x, 0.5))
-        };
-        self.variables()
-            .iter()
-            .enumerate()
-            .map(coordinate)
-            .collect()
-    }
-
-    /// Offers a point as the optimum. It is checked, and this tells whether it was an improvement.
-    pub fn propose(&mut self, point: &[f64]) -> bool {
-        self.offer(point, |space, incumbent| {
-            space.prover.certify(point, incumbent.tolerance())
-        })
-    }
-
-    /// Runs the local solver from a point, and tells whether that improved on the best one.
-    pub fn search_locally(&mut self, start: &[f64]) -> bool {
-        self.offer(start, |space, incumbent| {
-            let near = space.network.variables();
-            (space.prover).improve(start, near, incumbent.best(), incumbent.tolerance())
-        })
-    }
-
-    fn offer(
-        &mut self,
-        point: &[f64],
-        find: impl FnOnce(&mut Workspace, &dyn Incumbent) -> Option<Feasible>,
-    ) -> bool {
-        let is_point = point.len() == self.variables().len() && point.iter().all(|x| x.is_finite());
-        let Some(incumbent) = self.incumbent.filter(|_| is_point) else {
-            return false;
-        };
-        let found = find(self.space, incumbent).filter(|found| found.value < incumbent.best());
-        found.map(|found| incumbent.offer(found)).is_some()
     }
 
     /// Counts work of the stage's own, in units of about one operation on intervals.

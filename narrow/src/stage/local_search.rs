@@ -16,7 +16,7 @@ impl Stage for LocalSearch {
 
     fn prepare(&mut self, problem: &Problem) -> bool {
         self.samples = problem.may_have_plateaus();
-        problem.objective_row().is_some()
+        problem.objective_row().is_some() && !problem.is_plain_fit()
     }
 
     fn timing(&self) -> Timing {

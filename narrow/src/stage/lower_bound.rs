@@ -4,6 +4,8 @@ use crate::{BoxContext, Effect, Inconsistent, Problem, Stage, Timing};
 
 /// Tuning: the rounds of cuts.
 const CUT_ROUNDS: usize = 3;
+/// Tuning: on a larger problem, only a sparse relaxation is worth solving at every box.
+const MOST_VARIABLES: usize = 60;
 
 /// Minimises the objective over the relaxation, and suggests where that is least.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +19,8 @@ impl Stage for LowerBound {
 
     fn prepare(&mut self, problem: &Problem) -> bool {
         problem.objective_row().is_some()
+            && !problem.is_plain_fit()
+            && problem.variables().len() <= MOST_VARIABLES
     }
 
     fn timing(&self) -> Timing {
@@ -24,7 +28,9 @@ impl Stage for LowerBound {
     }
 
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
-        if let Some(mut relaxation) = context.relaxation()? {
+        if context.suggested_split().is_none()
+            && let Some(mut relaxation) = context.relaxation()?
+        {
             let point = relaxation.minimize(CUT_ROUNDS)?;
             context.suggest(&point);
         }

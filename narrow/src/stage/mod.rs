@@ -30,19 +30,27 @@ mod cleared;
 mod context;
 mod corners;
 mod far_field;
+mod guide;
+mod interior_point;
+mod least_squares;
 mod local_search;
 mod lower_bound;
 mod monotonicity;
 pub(crate) mod newton;
+mod optimizer;
+mod outer_bound;
 mod pacing;
 mod pipeline;
+mod points;
 mod poles;
 mod pruner;
 mod quantifiers;
+mod rays;
 mod redundant;
 mod relaxation;
 mod shaving;
 mod simplex;
+mod squares;
 mod tails;
 mod tight;
 mod workspace;
@@ -50,19 +58,25 @@ mod workspace;
 use dyn_clone::DynClone;
 use surebox_propagate::Inconsistent;
 
+pub use crate::outer::Hint;
 pub use algebra::Algebra;
 pub use cleared::Cleared;
 pub use context::{BoxContext, Incumbent, LinearRelaxation, Purpose};
 pub use corners::Corners;
 pub use far_field::FarField;
+pub use guide::Split;
+pub use interior_point::InteriorPoint;
+pub use least_squares::LeastSquares;
 pub use local_search::LocalSearch;
 pub use lower_bound::LowerBound;
 pub use monotonicity::Monotonicity;
 pub use newton::Newton;
+pub use outer_bound::{OuterBound, OuterTightening};
 pub use pipeline::{Pipeline, UnknownStage};
 pub use poles::Poles;
 pub use pruner::{Pruner, PrunerBuilder};
 pub use quantifiers::Quantifiers;
+pub use rays::Rays;
 pub use redundant::Redundant;
 pub use relaxation::Relaxation;
 pub use shaving::Shaving;
@@ -142,7 +156,7 @@ pub enum Effect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Timing {
-    /// Once, before the rounds, whatever its record.
+    /// Once, before the rounds, whatever its record, as soon as its [delay](Stage::delay) is over.
     Always,
     /// Once, before the rounds.
     Once,

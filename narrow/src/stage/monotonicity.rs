@@ -14,7 +14,7 @@ impl Stage for Monotonicity {
     }
 
     fn prepare(&mut self, problem: &Problem) -> bool {
-        problem.objective_row().is_some()
+        problem.objective_row().is_some() && !problem.is_plain_fit()
     }
 
     fn timing(&self) -> Timing {

@@ -1,8 +1,9 @@
 //! A list of stages, and the ways to edit it.
 
 use super::{
-    Algebra, Cleared, Corners, FarField, LocalSearch, LowerBound, Monotonicity, Newton, Poles,
-    Quantifiers, Relaxation, Shaving, Simplex, Stage, Tails, Tight,
+    Algebra, Cleared, Corners, FarField, InteriorPoint, LeastSquares, LocalSearch, LowerBound,
+    Monotonicity, Newton, OuterBound, OuterTightening, Poles, Quantifiers, Rays, Relaxation,
+    Shaving, Simplex, Stage, Tails, Tight,
 };
 use crate::Technique;
 
@@ -34,10 +35,15 @@ impl Pipeline {
     pub fn standard() -> Self {
         Self::empty()
             .push(Quantifiers::default())
+            .push(LeastSquares::default())
             .push(Monotonicity::default())
+            .push(OuterBound::default())
             .push(LowerBound::default())
+            .push(InteriorPoint::default())
             .push(LocalSearch::default())
+            .push(Rays::default())
             .push(Tails::default())
+            .push(OuterTightening::default())
             .push(FarField::default())
             .push(Algebra::default())
             .push(Shaving::default())
@@ -109,9 +115,8 @@ impl Pipeline {
                 "shaving" => &[Technique::Shaving],
                 "newton" => &[Technique::Newton],
                 "relaxation" => &[Technique::Relaxation],
-                "simplex" | "simplex with cuts" | "lower bound" => {
-                    &[Technique::Relaxation, Technique::Simplex]
-                }
+                "simplex" | "simplex with cuts" | "lower bound" | "outer bound"
+                | "outer tightening" => &[Technique::Relaxation, Technique::Simplex],
                 "algebra" => &[Technique::Algebra],
                 "tails" | "far field" => &[Technique::Presolve],
                 _ => &[],

@@ -8,9 +8,13 @@ use surebox_interval_core::{DefaultMode, Interval};
 use surebox_propagate::scheduler::Fifo;
 use surebox_propagate::{Contractor, Engine, Inconsistent, Scheduler, Stats, Stopping, Trail};
 
+use super::optimizer::Optimizer;
 use super::pacing::Ledger;
 use super::workspace::{Workspace, bits};
-use super::{BoxContext, Effect, Incumbent, Pipeline, Purpose, Stage, Timing, UnknownStage};
+use super::{
+    BoxContext, Effect, Hint, Incumbent, LeastSquares, Pipeline, Purpose, Stage, Timing,
+    UnknownStage,
+};
 use crate::contractor::disjunctions;
 use crate::eval::Precision;
 use crate::eval::network::Network;
@@ -23,6 +27,8 @@ const SIDES_PER_HALVING: f64 = 2.0 / 3.0;
 const GOOD_SAVING: f64 = 0.5;
 /// Tuning: what a stage that runs once is taken to save at least, so that it never quite stops.
 const LEAST_SAVING: f64 = 0.03;
+/// Tuning: where a stage chooses the splits, the dense stages wait for this work times the variables squared.
+const GUIDED_DELAY: u64 = 2_000;
 const MOST_ROUNDS: usize = 40;
 
 /// The settings of a [`Pruner`].
@@ -81,6 +87,7 @@ impl PrunerBuilder {
     pub fn build(mut self, problem: Arc<Problem>) -> Result<Pruner, UnknownStage> {
         let _mode = DefaultMode::enter();
         let isa = self.isa.unwrap_or_default();
+        let user_filters = self.filters.contractors().len();
         if !self.without.contains(&Technique::Hc4) {
             for disjunction in disjunctions(&problem.disjunctions, isa) {
                 self.filters.add_boxed(disjunction);
@@ -89,28 +96,39 @@ impl PrunerBuilder {
         let paced = |mut stage: Box<dyn Stage>| {
             DefaultMode::run(|| stage.prepare(&problem)).then(|| Paced {
                 ledger: Ledger::after(stage.delay(&problem)),
+                delay: stage.delay(&problem),
                 timing: stage.timing(),
                 has_gained: false,
                 stage,
             })
         };
+        if problem.is_plain_fit()
+            && !self
+                .pipeline
+                .names()
+                .any(|name| name == LeastSquares::default().name())
+        {
+            self.pipeline = self.pipeline.push(LeastSquares::default());
+        }
         let stages = self.pipeline.stages(&self.without)?.into_iter();
         let precision = self.isa.map_or(Precision::Tight, Precision::Fast);
         Ok(Pruner {
             stages: stages.filter_map(paced).collect(),
             is_paced: !self.without.contains(&Technique::Adaptivity),
-            idle_work: 0,
             is_isolated: false,
             space: Workspace {
                 network: Network::new(problem.program.clone(), precision, self.scheduler.clone()),
                 relaxer: Relaxer::new(isa),
                 is_relaxed: None,
+                optimizer: Optimizer::new(isa),
                 prover: Prover::new(problem.clone(), self.isa).with_interrupt(self.halt.clone()),
                 filters: self.filters.with_scheduler(self.scheduler),
+                user_filters,
                 halt: self.halt,
                 stats: self.stats.then(Stats::default),
                 suggestion: Vec::new(),
                 other_work: 0,
+                idle_work: 0,
                 scratch: Vec::new(),
                 impacts: Vec::new(),
                 trail: Trail::new(),
@@ -125,6 +143,7 @@ struct Paced {
     stage: Box<dyn Stage>,
     timing: Timing,
     ledger: Ledger,
+    delay: u64,
     has_gained: bool,
 }
 
@@ -150,8 +169,6 @@ pub struct Pruner {
     space: Workspace,
     stages: Vec<Paced>,
     is_paced: bool,
-    /// The work of stages that had never gained. It is left out, so that they disturb no other.
-    idle_work: u64,
     is_isolated: bool,
 }
 
@@ -174,7 +191,7 @@ impl Pruner {
 
     /// The work so far, in units of about one operation on a pack of intervals.
     pub fn work(&self) -> u64 {
-        self.space.work() - self.idle_work
+        self.space.work()
     }
 
     /// What each stage gained and cost, if the builder asked for it.
@@ -222,6 +239,26 @@ impl Pruner {
         self.space.load(domains)
     }
 
+    /// What was learnt on this box, for the boxes that a split of it makes.
+    pub fn hint(&self) -> Option<Hint> {
+        self.space
+            .optimizer
+            .outer
+            .as_ref()?
+            .hint(self.space.optimizer.split)
+    }
+
+    /// Takes the [`hint`](Self::hint) of the next box's parent, from this pruner or a clone of it.
+    pub fn inherit(&mut self, hint: &Hint) {
+        let Workspace {
+            optimizer, problem, ..
+        } = &mut self.space;
+        optimizer
+            .outer(problem)
+            .into_iter()
+            .for_each(|outer| outer.inherit(hint));
+    }
+
     /// Takes a box, and narrows it by HC4 and the filters.
     pub fn start(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
         let _mode = DefaultMode::enter();
@@ -240,7 +277,7 @@ impl Pruner {
         self.context(incumbent).propagate()?;
         for place in 0..self.stages.len() {
             let is_wanted = match self.stages[place].timing {
-                Timing::Always => true,
+                Timing::Always => self.work() >= self.stages[place].delay,
                 // A box that will not be split gets no other chance.
                 Timing::Once => self.is_due(place) || narrow_enough(self.variables()),
                 Timing::EachRound | Timing::Reserve | Timing::Last => false,
@@ -287,7 +324,12 @@ impl Pruner {
     }
 
     fn is_due(&self, place: usize) -> bool {
-        !self.is_paced || self.stages[place].ledger.is_due(self.work())
+        let (paced, size) = (&self.stages[place], self.variables().len() as u64);
+        let is_early =
+            paced.timing != Timing::EachRound && self.work() < GUIDED_DELAY * size * size;
+        !self.is_paced
+            || (paced.ledger.is_due(self.work())
+                && !(is_early && self.space.optimizer.split.is_some()))
     }
 
     /// The share of the search below a box that a gain of so many bits is taken to save.
@@ -306,6 +348,13 @@ impl Pruner {
             return Ok(0.0);
         }
         let (size, before) = (bits(self.variables()), self.space.work());
+        let was_guided = self.space.optimizer.split.is_some();
+        let widths: Vec<f64> = self
+            .variables()
+            .iter()
+            .filter(|_| was_guided)
+            .map(|x| x.width())
+            .collect();
         let narrowings = self.space.network.narrowings;
         let (space, stage) = (&mut self.space, &mut self.stages[place].stage);
         let result = DefaultMode::run(|| {
@@ -317,17 +366,29 @@ impl Pruner {
         });
         let (gain, work) = (size - bits(self.variables()), self.space.work() - before);
         let gain = if result.is_ok() { gain } else { 0.0 };
+        // Fixing an integer, or bounding a variable far out, gains many bits, and is worth one split at most.
+        let lost = |(old, new): (&f64, &Interval)| (1.0 - new.width() / old).max(0.0);
+        let counted = if was_guided {
+            gain.min(2.0 * widths.iter().zip(self.variables()).map(lost).sum::<f64>())
+        } else {
+            gain
+        };
         let saving = match (result, self.stages[place].timing) {
-            (Ok(Effect::Ran), Timing::Once) => self.saving(gain).max(LEAST_SAVING),
-            (Ok(Effect::Ran), _) => self.saving(gain),
+            (Ok(Effect::Ran), Timing::Once) if !was_guided => self.saving(gain).max(LEAST_SAVING),
+            (Ok(Effect::Ran), _) => self.saving(counted),
             _ => 1.0,
         };
         let has_acted =
             gain > 0.0 || result != Ok(Effect::Ran) || narrowings != self.space.network.narrowings;
         let paced = &mut self.stages[place];
         paced.has_gained |= has_acted;
-        self.idle_work += if paced.has_gained { 0 } else { work };
-        (paced.ledger).record(saving, work, self.space.work() - self.idle_work);
+        self.space.idle_work += if paced.has_gained { 0 } else { work };
+        let record = if was_guided {
+            Ledger::record_guided
+        } else {
+            Ledger::record
+        };
+        record(&mut paced.ledger, saving, work, self.space.work());
         if let Some(stats) = &mut self.space.stats {
             stats.record(paced.stage.name(), gain, work, result.is_err());
         }
@@ -335,6 +396,6 @@ impl Pruner {
         if has_acted {
             self.context(incumbent).propagate()?;
         }
-        Ok(gain)
+        Ok(counted)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use surebox_interval_core::Interval;
 use surebox_propagate::{Context, Engine, Inconsistent, Stats, Trail, Wake};
 
+use super::optimizer::Optimizer;
 use crate::eval::network::Network;
 use crate::relax::Relaxer;
 use crate::{Problem, Prover};
@@ -24,13 +25,18 @@ pub(super) struct Workspace {
     /// Whether the relaxation could be built, if that was tried on this box or one around it.
     pub(super) is_relaxed: Option<bool>,
     pub(super) prover: Prover,
+    pub(super) optimizer: Optimizer,
     /// The contractors that run beside HC4, and may remove solutions.
     pub(super) filters: Engine<Interval>,
+    /// The number of those that are the user's. The rest narrow by the disjunctions.
+    pub(super) user_filters: usize,
     pub(super) halt: Arc<AtomicBool>,
     pub(super) stats: Option<Stats>,
     /// Where a good point may be. It is empty if no stage has said.
     pub(super) suggestion: Vec<f64>,
     pub(super) other_work: u64,
+    /// The work of stages that had never gained. It is left out, so that they disturb no other.
+    pub(super) idle_work: u64,
     pub(super) scratch: Vec<Interval>,
     pub(super) impacts: Vec<f64>,
     pub(super) trail: Trail<Interval>,
@@ -50,7 +56,12 @@ pub(super) fn bits(domains: &[Interval]) -> f64 {
 
 impl Workspace {
     pub(super) fn work(&self) -> u64 {
-        self.network.work + self.relaxer.work() + self.prover.work() + self.other_work
+        self.network.work
+            + self.relaxer.work()
+            + self.prover.work()
+            + self.optimizer.work()
+            + self.other_work
+            - self.idle_work
     }
 
     pub(super) fn is_halted(&self) -> bool {
@@ -63,7 +74,7 @@ impl Workspace {
     }
 
     pub(super) fn load(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
-        self.is_relaxed = None;
+        (self.is_relaxed, self.optimizer.split) = (None, None);
         self.suggestion.clear();
         self.network.load(domains)
     }
@@ -112,7 +123,7 @@ impl Workspace {
         Ok(outcome.bits)
     }
 
-    /// A filter counts as one constraint, whose variables matter by their widths.
+    /// A filter or an open disjunction counts as one constraint, whose variables matter by their widths.
     pub(super) fn impacts(&mut self) -> Result<&[f64], Inconsistent> {
         self.network.refresh()?;
         let weight = 1.0 + OBJECTIVE_WEIGHT * self.problem.program.constrained.len() as f64;
@@ -121,7 +132,12 @@ impl Workspace {
         self.impacts
             .extend_from_slice(self.network.impacts(objective));
         let width = |variable: &usize| self.network.variables()[*variable].width().min(1e100);
-        for variables in self.filters.contractors().iter().map(|x| x.variables()) {
+        let filters = self.filters.contractors().iter().map(|x| x.variables());
+        let open = self.prover.open_disjunctions(self.network.variables());
+        for variables in filters
+            .take(self.user_filters)
+            .chain(open.iter().map(Vec::as_slice))
+        {
             let total = variables.iter().map(width).sum::<f64>() + f64::MIN_POSITIVE;
             (variables.iter())
                 .for_each(|variable| self.impacts[*variable] += width(variable) / total);

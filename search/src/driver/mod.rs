@@ -67,7 +67,9 @@ struct Tally {
 
 impl Tally {
     fn count<D>(&mut self, node: &Node<D>, sign: i8) {
-        self.bytes += i64::from(sign) * bytes_of(&node.domains);
+        // Two siblings share a hint.
+        let hint = node.guide.hint.as_ref().map_or(0, |hint| hint.bytes() / 2);
+        self.bytes += i64::from(sign) * (bytes_of(&node.domains) + hint as i64);
         self.undecided += f64::from(sign) * node.share();
     }
 
@@ -230,6 +232,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         scope: Option<&Scope<'s>>,
     ) {
         let (signals, mut tally, mut children) = (self.signals, Tally::default(), Vec::new());
+        let mut priority = f64::NEG_INFINITY;
         while !signals.is_paused() {
             match scope {
                 None if count > 1
@@ -249,7 +252,10 @@ impl<'a, E: Explorer> Driver<'a, E> {
                 _ => {}
             }
             let Some(node) = frontier.pop() else { break };
-            let (depth, priority) = (node.depth, node.priority);
+            let depth = node.depth;
+            if !node.guide.is_plunge {
+                priority = node.priority;
+            }
             tally.count(&node, -1);
             // A frontier or an observer is the user's code, and may have changed the mode.
             let work = DefaultMode::run(|| explorer.explore(node, &mut children));

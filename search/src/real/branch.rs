@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use surebox_narrow::stage::Split;
 use surebox_narrow::{Problem, Pruner, split_point};
 use surebox_propagate::Inconsistent;
 
@@ -63,6 +64,8 @@ impl Widths {
 pub(super) struct Brancher {
     pub(super) widths: Widths,
     splitter: Box<dyn Splitter<Interval>>,
+    /// Whether the user left the choice of splits to the solver.
+    takes_advice: bool,
     blocks: Arc<[usize]>,
     /// The widths of the first box that was split.
     scales: Arc<OnceLock<Vec<f64>>>,
@@ -76,12 +79,14 @@ impl Brancher {
         pruner: &Pruner,
         splitter: Option<Box<dyn Splitter<Interval>>>,
     ) -> Self {
+        let takes_advice = splitter.is_none();
         let splitter = splitter.unwrap_or_else(|| Box::new(splitter::Smear));
         Self {
             blocks: pruner.blocks().into(),
             widths,
             scales: Arc::default(),
             splitter,
+            takes_advice,
             candidates: Vec::new(),
             impacts: Vec::new(),
         }
@@ -129,25 +134,67 @@ impl Brancher {
             .scales
             .get_or_init(|| pruner.dimensions().iter().map(|x| x.width()).collect());
         discount_narrow(&mut self.impacts, &self.candidates, domains, scales);
-        let (depth, priority) = parent;
         let choice = Choice {
             domains,
             candidates: &self.candidates,
             impacts: &self.impacts[..domains.len()],
-            depth,
+            depth: parent.0,
         };
         let chosen = splitter::choose(&mut *self.splitter, &choice);
-        for half in halves(domains[chosen], self.widths.problem.is_integer(chosen)) {
-            let mut domains = kept.to_vec();
-            domains[chosen] = half;
-            children.push(Node {
-                domains,
-                depth: depth.saturating_add(1),
-                priority,
-            });
-        }
+        let halves = halves(
+            domains[chosen],
+            None,
+            self.widths.problem.is_integer(chosen),
+        );
+        children.extend(halves.map(|half| child(kept, chosen, half, parent)));
         Ok(true)
     }
+
+    pub(super) fn is_advised(&self, pruner: &mut Pruner) -> bool {
+        self.takes_advice && pruner.context(None).suggested_split().is_some()
+    }
+
+    /// Splits the pruner's box where a stage suggested, and tells whether it could.
+    pub(super) fn split_as_suggested(
+        &self,
+        pruner: &mut Pruner,
+        parent: (u32, f64),
+        children: &mut Vec<Node<Interval>>,
+    ) -> bool {
+        let context = pruner.context(None);
+        let (problem, dimensions) = (&self.widths.problem, context.dimensions());
+        let is_usable = |&Split { dimension, at, .. }: &Split| {
+            let is_inside =
+                |x: &Interval| x.lo() < at && at < x.hi() && self.widths.is_open(dimension, *x);
+            dimensions.get(dimension).is_some_and(is_inside)
+                && !self.widths.is_leaf(context.variables())
+        };
+        let Some(split) = context
+            .suggested_split()
+            .filter(|split| self.takes_advice && is_usable(split))
+        else {
+            return false;
+        };
+        let mut halves = halves(
+            dimensions[split.dimension],
+            Some(split.at),
+            problem.is_integer(split.dimension),
+        );
+        halves.rotate_left(split.is_upper_first.into());
+        children.extend(halves.map(|half| child(dimensions, split.dimension, half, parent)));
+        true
+    }
+}
+
+fn child(
+    domains: &[Interval],
+    dimension: usize,
+    half: Interval,
+    (depth, priority): (u32, f64),
+) -> Node<Interval> {
+    let mut domains = domains.to_vec();
+    domains[dimension] = half;
+    Node::new(domains, depth.saturating_add(1), priority)
 }
 
 /// Lowers the impact of the candidates that have been narrowed far more than the others, which
@@ -169,9 +216,9 @@ fn discount_narrow(
         .for_each(|&d| impacts[d] *= (relative(d) / (NARROW * widest)).min(1.0));
 }
 
-fn halves(x: Interval, integer: bool) -> [Interval; 2] {
+fn halves(x: Interval, at: Option<f64>, integer: bool) -> [Interval; 2] {
     // Off centre, since models are often symmetric about a solution.
-    let point = split_point(x, if integer { 0.5 } else { 0.49 });
+    let point = at.unwrap_or_else(|| split_point(x, if integer { 0.5 } else { 0.49 }));
     let point = if x.lo() < point && point < x.hi() {
         point
     } else {
@@ -205,9 +252,9 @@ pub(super) fn push_shells(domains: &[Interval], priority: f64, children: &mut Ve
     }
     parts.push(core);
     let depth = parts.len().next_power_of_two().ilog2().max(1);
-    children.extend(parts.into_iter().map(|domains| Node {
-        domains,
-        depth,
-        priority,
-    }));
+    children.extend(
+        parts
+            .into_iter()
+            .map(|domains| Node::new(domains, depth, priority)),
+    );
 }

@@ -5,9 +5,11 @@ mod checkpoint;
 mod findings;
 mod hull;
 mod hunt;
+mod incumbent;
 mod merge;
 mod optimize;
 mod overlap;
+mod parts;
 mod pave;
 mod report;
 mod run;
@@ -42,6 +44,7 @@ pub struct Solver<'a> {
     control: Control<'a, Interval>,
     pruner: PrunerBuilder,
     pipeline: Pipeline,
+    has_own_pipeline: bool,
     redundant: Vec<Box<dyn Contractor<Interval>>>,
     /// One more than the largest variable that a contractor uses.
     contracted: usize,
@@ -62,6 +65,7 @@ impl<'a> Solver<'a> {
             control: Control::default(),
             pruner: Pruner::builder(),
             pipeline: Pipeline::standard(),
+            has_own_pipeline: false,
             redundant: Vec::new(),
             contracted: 0,
             isa: Isa::best(),
@@ -89,7 +93,11 @@ impl<'a> Solver<'a> {
 
     /// Sets the stages that narrow each box. The default is [`Pipeline::standard`].
     pub fn pipeline(self, pipeline: Pipeline) -> Self {
-        Self { pipeline, ..self }
+        Self {
+            pipeline,
+            has_own_pipeline: true,
+            ..self
+        }
     }
 
     /// Adds a contractor on the model's variables, which runs beside HC4 on every box.

@@ -1,26 +1,37 @@
 //! Best-first branch-and-bound: the global optimum of a model.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use surebox_interval_core::DefaultMode;
 use surebox_interval_core::round::sub_down;
-use surebox_narrow::Sense;
-use surebox_narrow::stage::Incumbent;
-use surebox_narrow::{Feasible, Pruner};
+use surebox_narrow::Pruner;
+use surebox_narrow::stage::{Incumbent, Split};
 use surebox_propagate::Inconsistent;
 
 use super::branch::Brancher;
+use super::incumbent::{Least, Shared};
+use super::parts::Parts;
 use super::run::Run;
-use super::{Goal, Kind, OnSolution, Region, Report, Solver};
+use super::{Goal, Report, Solver};
 use crate::driver::{Driver, Explorer, Signals, lock};
-use crate::{Error, Interval, Model, Node, Stop, frontier};
+use crate::{Error, Interval, Model, Node, frontier};
 
 /// A feasible point beyond this value ends the search: the problem is taken as unbounded.
 pub(super) const UNBOUNDED: f64 = 1e300;
 
 /// Tuning: the share by which the value of a point with parameters is overstated.
 pub(super) const PARAMETER_ROOM: f64 = 1e-9;
+
+/// Tuning: a plunge goes on while its bound has closed less than this share of the gap.
+const PLUNGE_SHARE: f64 = 0.5;
+/// Tuning: one plunge in so many goes on to the end, and none goes deeper than this.
+const DEEP_PLUNGES: u32 = 8;
+const DEEPEST_PLUNGE: u32 = 1000;
+/// Tuning: the work after which a model is looked at for independent parts.
+const PARTS_DELAY: u64 = 300_000;
+/// Tuning: how often a box is narrowed for the sake of a split that still holds.
+const MOST_TURNS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gaps {
@@ -41,7 +52,7 @@ impl Default for Gaps {
 
 impl Gaps {
     /// The value above which no point is enough of an improvement on `best` to look for.
-    fn ceiling(&self, best: f64) -> f64 {
+    pub(super) fn ceiling(&self, best: f64) -> f64 {
         match best {
             f64::INFINITY => best,
             _ if best <= -UNBOUNDED => f64::NEG_INFINITY,
@@ -53,110 +64,26 @@ impl Gaps {
     }
 }
 
-/// A number that only falls.
-struct Least(AtomicU64);
-
-impl Least {
-    fn new(value: f64) -> Self {
-        Self(AtomicU64::new(value.to_bits()))
-    }
-
-    fn get(&self) -> f64 {
-        f64::from_bits(self.0.load(Relaxed))
-    }
-
-    fn lower_to(&self, value: f64) {
-        let _ = self.0.fetch_update(Relaxed, Relaxed, |old| {
-            (value < f64::from_bits(old)).then_some(value.to_bits())
-        });
-    }
-}
-
-struct Shared<'a> {
-    signals: Signals,
-    gaps: Gaps,
-    sense: Sense,
-    /// The number of the model's variables, after which a point has its parameters.
-    variables: usize,
-    /// The value at the best point. It changes only under the lock on `point`.
-    best: Least,
-    point: Mutex<(Option<Region>, Option<OnSolution<'a>>)>,
-    /// The least lower bound of the boxes that were too small to split.
-    floor: Least,
-}
-
-impl Incumbent for Shared<'_> {
-    fn best(&self) -> f64 {
-        self.best.get()
-    }
-
-    fn tolerance(&self) -> Option<f64> {
-        self.gaps.equations
-    }
-
-    fn ceiling(&self) -> f64 {
-        self.gaps.ceiling(self.best.get())
-    }
-
-    fn offer(&self, mut found: Feasible) {
-        if found.bounds.len() > self.variables {
-            // The parameters are not reported, so a verifier needs room to find them again.
-            found.value += PARAMETER_ROOM * found.value.abs().max(1e-3);
-            found.bounds.truncate(self.variables);
-        }
-        let (point, callback) = &mut *lock(&self.point);
-        if found.value < self.best.get() {
-            self.best.lower_to(found.value);
-            let region = point.insert(Region::new(
-                if found.proved {
-                    Kind::Exists
-                } else {
-                    Kind::Unknown
-                },
-                found.bounds,
-            ));
-            self.signals
-                .solutions
-                .fetch_add(found.proved.into(), Relaxed);
-            if callback
-                .as_mut()
-                .is_some_and(|callback| DefaultMode::run(|| callback(region)).is_break())
-            {
-                self.signals.stop(Stop::Cancelled);
-            }
-        }
-    }
-}
-
-impl Shared<'_> {
-    /// Bounds on the optimum as the model states it, given a lower bound on the pending boxes.
-    fn enclosure(&self, least: f64) -> Option<Interval> {
-        let range = Interval::new(
-            least.min(self.floor.get()).min(self.ceiling()),
-            self.best.get(),
-        );
-        (!range.is_empty()).then(|| {
-            if self.sense == Sense::Maximize {
-                -range
-            } else {
-                range
-            }
-        })
-    }
-}
-
 #[derive(Clone)]
 struct Worker<'s, 'a> {
     shared: &'s Shared<'a>,
+    parts: &'s Mutex<Option<Parts<'s>>>,
     pruner: Pruner,
     brancher: Brancher,
+    /// The priority of the node from which the current plunge began.
+    anchor: f64,
+    plunges: u32,
 }
 
 impl Explorer for Worker<'_, '_> {
     type Domain = Interval;
 
-    fn explore(&mut self, node: Node<Interval>, children: &mut Vec<Node<Interval>>) -> u64 {
+    fn explore(&mut self, mut node: Node<Interval>, children: &mut Vec<Node<Interval>>) -> u64 {
         let before = self.pruner.work();
+        if before >= PARTS_DELAY {
+            self.advance_parts();
+        }
+        node.priority = node.priority.max(-self.shared.proved.get());
         if node.priority < self.shared.ceiling() {
             // A box with no point below the ceiling has no children.
             let _ = self.bound(&node, children);
@@ -170,24 +97,81 @@ impl Explorer for Worker<'_, '_> {
 }
 
 impl Worker<'_, '_> {
+    /// Gives the model's independent parts a turn, unless another thread is doing so.
+    fn advance_parts(&mut self) {
+        let (shared, parts) = (self.shared, self.parts.try_lock());
+        let Some(turn) = parts
+            .ok()
+            .and_then(|mut parts| parts.as_mut()?.take_turn(&shared.signals.halt))
+        else {
+            return;
+        };
+        shared.signals.nodes.fetch_add(turn.nodes, Relaxed);
+        shared.signals.apply_counts();
+        shared.proved.lower_to(-turn.least);
+        turn.point
+            .map(|point| self.pruner.context(Some(shared)).propose(&point));
+    }
+
     fn bound(
         &mut self,
         node: &Node<Interval>,
         children: &mut Vec<Node<Interval>>,
     ) -> Result<(), Inconsistent> {
         let (shared, pruner, widths) = (self.shared, &mut self.pruner, &self.brancher.widths);
+        node.guide.hint.iter().for_each(|hint| pruner.inherit(hint));
         pruner.start(&node.domains)?;
-        pruner.contract(Some(shared), |variables| widths.is_leaf(variables))?;
-        let least = pruner.context(None).objective().lo().max(node.priority);
-        if !self
-            .brancher
-            .split(pruner, (node.depth, least), false, children)?
-        {
-            let middle: Vec<f64> = pruner.variables().iter().map(|x| x.mid()).collect();
-            pruner.context(Some(shared)).search_locally(&middle);
-            shared.floor.lower_to(least);
+        let mut parent = (node.depth, node.priority);
+        for _ in 0..MOST_TURNS {
+            pruner.contract(Some(shared), |variables| widths.is_leaf(variables))?;
+            parent.1 = pruner.context(None).objective().lo().max(node.priority);
+            // A later stage may have narrowed the suggested split away.
+            if self.brancher.split_as_suggested(pruner, parent, children)
+                || !self.brancher.is_advised(pruner)
+            {
+                break;
+            }
         }
+        let is_guided = !children.is_empty();
+        if !is_guided && !self.brancher.split(pruner, parent, false, children)? {
+            let middle: Vec<f64> = pruner.variables().iter().map(|x| x.mid()).collect();
+            let mut context = pruner.context(Some(shared));
+            context.search_locally(&middle);
+            context.check_poles()?;
+            shared.floor.lower_to(parent.1);
+            return Ok(());
+        }
+        let hint = pruner.hint();
+        children
+            .iter_mut()
+            .for_each(|child| child.guide.hint = hint.clone());
+        children[0].guide.is_plunge = self.goes_on_plunging(node, parent.1) && is_guided;
         Ok(())
+    }
+
+    /// Whether a box's first child comes next. Rounding one integer after another finds feasible points.
+    fn goes_on_plunging(&mut self, node: &Node<Interval>, least: f64) -> bool {
+        if !node.guide.is_plunge {
+            (self.anchor, self.plunges) = (
+                if node.depth == 0 {
+                    least
+                } else {
+                    node.priority
+                },
+                self.plunges.wrapping_add(1),
+            );
+        }
+        let context = self.pruner.context(None);
+        let is_integer = |split: Split| context.problem().is_integer(split.dimension);
+        let share = if self.plunges % DEEP_PLUNGES == 1 {
+            1.0
+        } else {
+            PLUNGE_SHARE
+        };
+        let reach = self.anchor + share * (self.shared.ceiling() - self.anchor);
+        (context.suggested_split().is_some_and(is_integer))
+            && least <= reach
+            && node.depth < DEEPEST_PLUNGE
     }
 }
 
@@ -221,7 +205,9 @@ impl Solver<'_> {
             best: Least::new(state.best),
             point,
             floor: Least::new(state.floor),
+            proved: Least::new(f64::INFINITY),
         };
+        let parts = Mutex::new(self.parts(model));
         let driver = Driver::new(
             &self.control,
             &shared.signals,
@@ -230,6 +216,9 @@ impl Solver<'_> {
                 shared: &shared,
                 pruner,
                 brancher,
+                anchor: f64::NEG_INFINITY,
+                plunges: 0,
+                parts: &parts,
             },
         );
         loop {

@@ -109,3 +109,67 @@ fn a_polynomial_is_bounded_on_the_whole_line() {
         "{objective}"
     );
 }
+
+#[test]
+fn independent_parts_are_solved_apart() {
+    let mut model = Model::new();
+    let mut total = surebox_narrow::Expr::from(0);
+    for part in 0..30 {
+        let [x, y] = ["x", "y"]
+            .map(|name| model.variable(format!("{name}{part}"), Interval::new(-5.0, 5.0)));
+        model.require((&x * &y).at_most(3));
+        // Its least value is 1, at (1, 1) and at (-1, -1).
+        total = total + x.powi(4) + y.powi(4) - 4 * x * y + 3;
+    }
+    model.minimize(total);
+    let report = Solver::new(&model)
+        .threads(1)
+        .limits(Limits::default().nodes(20_000))
+        .optimize()
+        .unwrap();
+    let objective = report.objective().unwrap();
+    assert_eq!(
+        (report.stop(), report.regions()[0].kind()),
+        (Stop::Complete, Kind::Exists)
+    );
+    assert!(
+        objective.contains(30.0) && objective.width() < 0.031,
+        "{objective}"
+    );
+}
+
+#[test]
+fn an_objective_that_falls_along_a_ray_is_unbounded() {
+    let mut model = Model::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| model.variable(name, Interval::ENTIRE));
+    model.require(x.is_integer());
+    model.require(y.between(1, 2));
+    model.require(z.equals(x.powi(3) * &y + y.exp()));
+    model.minimize(z);
+    assert!(optimize(&model).is_unbounded());
+}
+
+#[test]
+fn a_model_and_its_clone_give_the_same_optimum_to_the_last_bit() {
+    let mut model = Model::new();
+    let x: Vec<_> = (0..12)
+        .map(|k| model.variable(format!("x{k}"), Interval::new(-2.0, 2.0)))
+        .collect();
+    let terms = x
+        .iter()
+        .zip(1..)
+        .map(|(x, k)| (x * k - 1).powi(2) / 7 + x / 3);
+    model.minimize(terms.sum::<surebox_narrow::Expr>() + 0.1);
+    let layout = |model: &Model| {
+        surebox_narrow::Problem::builder(model)
+            .with_objective(true)
+            .build()
+            .unwrap()
+            .layout()
+    };
+    let (alone, clone) = (
+        (layout(&model), optimize(&model).objective()),
+        model.clone(),
+    );
+    assert_eq!(alone, (layout(&clone), optimize(&clone).objective()));
+}

@@ -95,7 +95,9 @@ fn a_stage_sees_the_ceiling_and_may_propose_points() {
     let guesser = Custom(
         Timing::Always,
         Arc::new(|context| {
-            assert!(!context.propose(&[-4.0]) && !context.propose(&[f64::NAN]));
+            // The value there is -52, but the point is not feasible.
+            context.propose(&[-4.0]);
+            assert!(context.ceiling() > -2.1 && !context.propose(&[f64::NAN]));
             context.propose(&[1.0]);
             assert!(context.ceiling() < -2.0);
             Ok(Effect::Ran)

@@ -3,10 +3,13 @@
 //! `SUREBOX_SEEDS=0..1000000` chooses other models than the few thousand of a default run.
 
 mod claims;
+mod fits;
 mod oracle;
 mod planted;
 mod posed;
+mod programmes;
 mod quantified;
+mod stages;
 
 use std::ops::Range;
 
@@ -87,7 +90,8 @@ fn check_search(planted: &Planted, rng: &mut Rng, oracle: &mut Oracle) -> Result
     let (solver, goal) = (any_solver(planted, rng), rng.u8(..16));
     let report = match goal {
         0 => solver.hull(),
-        1..5 => solver.optimize(),
+        1..3 => solver.optimize(),
+        3..5 => solver.pipeline(stages::eager_pipeline()).optimize(),
         _ => solver.solve(),
     };
     let report = report.map_err(|error| error.to_string())?;

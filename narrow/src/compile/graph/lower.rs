@@ -89,6 +89,17 @@ impl<'a> Lowering<'a> {
             .walk
             .fold(expr, |node, operands| self.builder.visit(node, operands));
         let value = self.builder.term(value);
+        // Any clone of a model makes its roots look shared, which must not change how they are compiled.
+        if let (Body::Node(id), Op::Sum) = (value.body, expr.op())
+            && let Node::Linear(form) = self.builder.graph.node(id)
+            && [Coefficient::ONE, -Coefficient::ONE].contains(&value.scale)
+        {
+            let mut form = Form::clone(form);
+            if value.scale != Coefficient::ONE {
+                form.negate();
+            }
+            return form;
+        }
         self.builder.flatten_sum(value)
     }
 

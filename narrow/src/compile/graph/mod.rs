@@ -295,6 +295,44 @@ impl Graph {
         form
     }
 
+    /// A quantity of which nothing is known.
+    pub(crate) fn unknown(&mut self) -> Root {
+        let value = self.constants.fresh(Interval::ENTIRE);
+        Root {
+            node: self.linear(Form::constant(value)),
+            offset: Coefficient::ZERO,
+            negated: false,
+        }
+    }
+
+    /// `target`, an expression in one variable, with that solved for from `equation = 0`.
+    pub(crate) fn solved(&mut self, target: &Root, equation: &Root) -> Option<Root> {
+        let mut form = self.form(equation);
+        let place = form.terms.iter().position(|term| term.0 == target.node)?;
+        let scale = -self.constants.power(form.terms.remove(place).1, -1)?;
+        for (_, factor) in &mut form.terms {
+            *factor = self.constants.mul(*factor, scale);
+        }
+        let constant = self.constants.mul(form.constant, scale);
+        form.constant = self.constants.add(constant, -target.offset);
+        if target.negated {
+            form.negate();
+        }
+        (!form.terms.is_empty()).then(|| self.root(form))
+    }
+
+    /// `left - right`, with the node of each kept whole.
+    pub(crate) fn difference(&mut self, left: &Root, right: &Root) -> Root {
+        let mut form = Form::constant(Coefficient::ZERO);
+        for (root, is_negated) in [(left, left.negated), (right, !right.negated)] {
+            let signed = |x: Coefficient| if is_negated { -x } else { x };
+            form.terms.push((root.node, signed(Coefficient::ONE)));
+            form.constant = self.constants.add(form.constant, signed(-root.offset));
+        }
+        self.collect(&mut form);
+        self.root(form)
+    }
+
     /// The same expressions, in forms on which interval arithmetic overestimates less.
     pub(crate) fn reformulate(&mut self, roots: &[Root], domains: &[Interval]) -> Vec<Root> {
         let mut forms = polynomial::rewrite(self, roots, domains);

@@ -68,6 +68,11 @@ impl Program {
         }
     }
 
+    /// The range that the constraints allow a slot.
+    pub(crate) fn allowed(&self, slot: Cell) -> Interval {
+        self.allowed[slot as usize]
+    }
+
     #[inline(always)]
     fn watchers(&self, slot: Cell) -> &[(u32, u64)] {
         let starts = &self.watcher_starts[slot as usize..];

@@ -1,5 +1,7 @@
 //! Values in exact fractions, where the operations allow it.
 
+use std::collections::BTreeMap;
+
 use surebox_algebra::Rational;
 use surebox_interval_core::{Angle, Interval};
 
@@ -66,7 +68,83 @@ fn apply(op: &Op, x: &[Rational]) -> Option<Rational> {
     })
 }
 
+/// A constant plus multiples of variables, none of them by 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ExactForm {
+    pub(crate) constant: Rational,
+    pub(crate) terms: BTreeMap<usize, Rational>,
+}
+
+impl ExactForm {
+    fn constant(constant: Rational) -> Self {
+        Self {
+            constant,
+            terms: BTreeMap::new(),
+        }
+    }
+
+    fn value(&self) -> Option<&Rational> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    pub(crate) fn add_multiple(&mut self, factor: &Rational, other: &Self) {
+        self.constant += factor * &other.constant;
+        for (variable, term) in &other.terms {
+            let sum = self.terms.remove(variable).unwrap_or_default() + factor * term;
+            self.terms
+                .extend((!sum.is_zero()).then_some((*variable, sum)));
+        }
+    }
+
+    fn sum<'a>(factor: &Rational, parts: impl Iterator<Item = &'a Option<Self>>) -> Option<Self> {
+        let mut sum = Self::default();
+        for part in parts {
+            sum.add_multiple(factor, part.as_ref()?);
+        }
+        Some(sum)
+    }
+
+    fn apply(op: &Op, x: &[Option<Self>]) -> Option<Self> {
+        let value = |place: usize| x.get(place)?.as_ref()?.value();
+        let times = |factor: &Rational, place: usize| match factor.is_zero() {
+            true => Some(Self::default()),
+            false => Self::sum(factor, x[place..=place].iter()),
+        };
+        match (op, value(0), value(1)) {
+            (Op::Sum, ..) => Self::sum(&Rational::ONE, x.iter()),
+            (Op::Neg, ..) => times(&Rational::NEG_ONE, 0),
+            (Op::Mul, Some(factor), _) => times(factor, 1),
+            (Op::Mul, _, Some(factor)) => times(factor, 0),
+            (Op::Div, _, Some(divisor)) => times(&power(divisor, -1)?, 0),
+            (Op::Div, Some(dividend), _) if dividend.is_zero() => Some(Self::default()),
+            _ => {
+                let values: Vec<Rational> = (0..x.len())
+                    .map(|place| value(place).cloned())
+                    .collect::<Option<_>>()?;
+                apply(op, &values).map(Self::constant)
+            }
+        }
+    }
+}
+
 impl Expr {
+    /// A linear form that has its value wherever it is defined and the variables with `values` have those.
+    pub(crate) fn exact_form(&self, values: &[Option<Rational>]) -> Option<ExactForm> {
+        self.fold(|node, operands: &[Option<ExactForm>]| match node.op() {
+            Op::Variable(index) => Some(match values.get(*index)? {
+                Some(value) => ExactForm::constant(value.clone()),
+                None => ExactForm {
+                    constant: Rational::ZERO,
+                    terms: [(*index, Rational::ONE)].into(),
+                },
+            }),
+            op => ExactForm::apply(op, operands).filter(|form| {
+                let is_small = |x: &Rational| surebox_algebra::fraction_work(x) <= MOST_WORK;
+                is_small(&form.constant) && form.terms.values().all(is_small)
+            }),
+        })
+    }
+
     /// The value where each variable is the lower end of its range, if that is a known fraction.
     pub(crate) fn exact_value(&self, point: &[Interval]) -> Option<Rational> {
         self.fold(|node, operands: &[Option<Rational>]| match node.op() {

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use surebox_interval_core::{DefaultMode, Interval};
 
 pub use complex::Complex;
+pub(crate) use exact::ExactForm;
 pub use function::{Binary, Unary};
 pub use number::Number;
 pub(crate) use number::{Fraction, Identity};

@@ -81,11 +81,8 @@ impl Checkpoint {
                 floor: input.f64()?,
                 found: input.list(|input| read_region(input, variables))?,
                 pending: input.list(|input| {
-                    let node = Node {
-                        depth: input.u32()?,
-                        priority: input.f64()?,
-                        domains: input.list(Reader::interval)?,
-                    };
+                    let (depth, priority) = (input.u32()?, input.f64()?);
+                    let node = Node::new(input.list(Reader::interval)?, depth, priority);
                     (node.domains.len() >= variables).then_some(node)
                 })?,
             })

@@ -149,7 +149,7 @@ impl Worker<'_, '_> {
                 paving && problem.has_equations() && self.pruner.prover().has_solution(&domains);
             if self.shared.signals.is_halted() {
                 // The proofs were cut short, so a resumed search must try again.
-                children.push(Node { domains, ..*node });
+                children.push(Node::new(domains, node.depth, node.priority));
             } else {
                 self.report(if exists { Kind::Exists } else { Kind::Unknown }, domains);
             }
@@ -202,11 +202,9 @@ impl Worker<'_, '_> {
         });
         if depth >= parking && !self.brancher.widths.is_leaf(self.pruner.variables()) {
             let domains = self.pruner.variables().to_vec();
-            lock(&self.shared.findings).parked.push(Node {
-                domains,
-                depth,
-                priority: size,
-            });
+            lock(&self.shared.findings)
+                .parked
+                .push(Node::new(domains, depth, size));
         } else if !self
             .brancher
             .split(&mut self.pruner, (depth, size), true, children)?
