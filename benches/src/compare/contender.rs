@@ -8,13 +8,20 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use wait_timeout::ChildExt;
 
-use super::{Case, Finding, plugin};
+use super::{Case, Finding, plugin, scip};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Ibex,
+    Scip,
     Surebox,
     Plugin,
+}
+
+impl Kind {
+    pub fn is_peer(self) -> bool {
+        matches!(self, Self::Ibex | Self::Scip)
+    }
 }
 
 pub struct Contender {
@@ -51,6 +58,9 @@ impl Contender {
                 .args((!case.optimize).then_some("-s"))
                 .arg("-o")
                 .arg(boxes),
+            Kind::Scip => command
+                .args(scip::arguments(timeout))
+                .env("OMP_NUM_THREADS", "1"),
             Kind::Surebox => command.args([case.command(), "--json"]),
             Kind::Plugin => command.args([plugin::FLAG, case.command()]),
         };
@@ -64,10 +74,17 @@ impl Contender {
         let mut child = command
             .spawn()
             .with_context(|| format!("cannot run {}", self.program.display()))?;
-        let status = child.wait_timeout(timeout)?;
+        let status = child.wait_timeout(
+            timeout
+                + if self.kind == Kind::Scip {
+                    scip::GRACE
+                } else {
+                    Duration::ZERO
+                },
+        )?;
         let seconds = start.elapsed().as_secs_f64();
         let Some(status) =
-            status.filter(|status| self.kind == Kind::Ibex || status.code() != Some(STOPPED))
+            status.filter(|status| self.kind.is_peer() || status.code() != Some(STOPPED))
         else {
             child.kill()?;
             child.wait()?;
@@ -84,8 +101,21 @@ impl Contender {
                 errors.lines().next().unwrap_or_default()
             )),
             Kind::Ibex => Finding::from_ibex(&output),
+            Kind::Scip => return Ok(scip::read(&output)),
+            Kind::Surebox | Kind::Plugin if has_open_gap(&output) => return Ok(Ok(None)),
             Kind::Surebox | Kind::Plugin => Finding::from_json(&output),
         };
         Ok(finding.map(|finding| Some((seconds, finding))))
     }
+}
+
+/// Whether an optimisation ended short of the default gaps, and not because it is unbounded.
+fn has_open_gap(output: &str) -> bool {
+    let optimum = Finding::from_json(output)
+        .ok()
+        .and_then(|finding| finding.optimum);
+    let is_closed = |x: surebox_narrow::Interval| {
+        x.is_empty() || x.mig() >= 1e300 || x.width() <= (1.1e-3 * x.mig()).max(1.1e-7)
+    };
+    optimum.is_some_and(|x| !is_closed(x))
 }

@@ -5,11 +5,14 @@ mod finding;
 mod manifest;
 mod plot;
 mod plugin;
+mod scip;
 mod table;
 
 use std::fs;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -34,6 +37,14 @@ struct Arguments {
     /// An installed ibexsolve or ibexopt. On each model the fastest peer is the baseline
     #[arg(long, value_name = "NAME=PATH", value_parser = named)]
     peer: Vec<(String, String)>,
+
+    /// A Python that has PySCIPOpt, to race SCIP as a peer on .nl files
+    #[arg(long, value_name = "PATH")]
+    scip: Option<PathBuf>,
+
+    /// The models that are raced at once
+    #[arg(long, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
 
     /// A further column with these options of surebox, as in 'avx2=--isa avx2'
     #[arg(long, value_name = "NAME=OPTIONS", value_parser = named)]
@@ -120,7 +131,7 @@ impl Comparison {
 
         let columns = contenders.iter().map(|contender| Column {
             name: contender.name.clone(),
-            is_peer: contender.kind == Kind::Ibex,
+            is_peer: contender.kind.is_peer(),
         });
         let mut results = Results {
             columns: columns.collect(),
@@ -137,14 +148,33 @@ impl Comparison {
             let path = arguments.out.join(format!("{stem}.{extension}"));
             fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
         };
-        for (index, case) in cases.iter().enumerate() {
-            let row = measure(case, &contenders, &arguments)?;
-            eprintln!("{}/{} {}", index + 1, cases.len(), results.line(&row));
-            results.rows.push(row);
-            // After each model, so that an interrupted run keeps what it has.
-            save("md", results.table())?;
-            save("svg", results.plot())?;
-        }
+        let (next, (sender, measured)) = (AtomicUsize::new(0), mpsc::channel());
+        std::thread::scope(|scope| {
+            let (next, cases, contenders, arguments) = (&next, &cases, &contenders, &arguments);
+            for sender in vec![sender; arguments.jobs.get()] {
+                let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                    .take_while(|place| *place < cases.len());
+                let mut rows =
+                    places.map(|place| (place, measure(&cases[place], contenders, arguments)));
+                scope.spawn(move || rows.all(|row| sender.send(row).is_ok()));
+            }
+            let mut places = Vec::new();
+            for (place, row) in measured {
+                let (row, rank) = (row?, places.partition_point(|other| *other < place));
+                eprintln!(
+                    "{}/{} {}",
+                    places.len() + 1,
+                    cases.len(),
+                    results.line(&row)
+                );
+                places.insert(rank, place);
+                results.rows.insert(rank, row);
+                // After each model, so that an interrupted run keeps what it has.
+                save("md", results.table())?;
+                save("svg", results.plot())?;
+            }
+            anyhow::Ok(())
+        })?;
         print!("{}", results.table());
         let faults = results
             .rows
@@ -164,6 +194,8 @@ impl Comparison {
             .peer
             .iter()
             .map(|(name, path)| Contender::new(name, Kind::Ibex, path.into(), Vec::new()));
+        let scip = (arguments.scip.iter())
+            .map(|python| Contender::new("SCIP", Kind::Scip, python.clone(), Vec::new()));
         let default = [("surebox".into(), String::new())];
         let variants = default
             .iter()
@@ -184,7 +216,7 @@ impl Comparison {
                 vec![index.to_string(), threads.clone()],
             )
         });
-        Ok(peers.chain(variants).chain(plugins).collect())
+        Ok(peers.chain(scip).chain(variants).chain(plugins).collect())
     }
 }
 
@@ -219,7 +251,7 @@ fn measure(case: &Case, contenders: &[Contender], arguments: &Arguments) -> Resu
     for (index, (a, first)) in finished.iter().enumerate() {
         for (b, second) in finished[index + 1..]
             .iter()
-            .filter(|(b, _)| b.kind != Kind::Ibex)
+            .filter(|(b, _)| !b.kind.is_peer())
         {
             faults.extend(
                 first

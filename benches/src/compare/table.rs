@@ -196,6 +196,24 @@ impl Results {
                 is_at_most: ratios(column).any(|ratio| ratio.is_at_most),
             })
         });
+        let is_bound = |ratio: &Ratio| ratio.is_at_least || ratio.is_at_most;
+        if self
+            .compared()
+            .any(|column| ratios(column).any(|ratio| is_bound(&ratio)))
+        {
+            total("**Where both finish**", &|column| {
+                let value = geometric_mean(
+                    ratios(column)
+                        .filter(|ratio| !is_bound(ratio))
+                        .map(|ratio| ratio.value),
+                )?;
+                Some(Ratio {
+                    value,
+                    is_at_least: false,
+                    is_at_most: false,
+                })
+            });
+        }
         total("**Minimum**", &|column| {
             ratios(column).min_by(|a, b| a.value.total_cmp(&b.value))
         });
