@@ -58,6 +58,19 @@ pub enum Failure {
 
     #[error("{0} could not be confirmed")]
     Unconfirmed(String),
+
+    #[error("{0}")]
+    Uncertified(surebox_certificate::Error),
+}
+
+impl From<surebox_certificate::Error> for Failure {
+    fn from(error: surebox_certificate::Error) -> Self {
+        use surebox_certificate::Error::{Mismatch, Unsupported};
+        match error {
+            Unsupported(_) | Mismatch => Self::Unsuitable(error.to_string(), None),
+            _ => Self::Uncertified(error),
+        }
+    }
 }
 
 impl From<io::Error> for Failure {

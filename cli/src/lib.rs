@@ -123,6 +123,7 @@ mod solving;
 #[doc(hidden)]
 pub use arguments::run_command;
 
+pub use surebox_certificate as certificate;
 pub use surebox_clp as logic;
 pub use surebox_formats as formats;
 pub use surebox_interval_core as interval;

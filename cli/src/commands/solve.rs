@@ -10,7 +10,7 @@ use crate::solving::{Gaps, Request, Search};
 #[derive(clap::Args)]
 pub struct Solve {
     /// Bound each variable over all solutions, without listing them
-    #[arg(long, conflicts_with_all = ["checkpoint", "resume", "max_solutions"])]
+    #[arg(long, conflicts_with_all = ["certificate", "checkpoint", "resume", "max_solutions"])]
     hull: bool,
 
     #[command(flatten)]

@@ -2,11 +2,13 @@
 
 mod findings;
 
+use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use surebox_certificate::{Certifier, Error};
 use surebox_formats::results::{Question, Results};
 use surebox_search::{Model, Verifier};
 
@@ -17,7 +19,7 @@ use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json;
 use crate::report::text::count;
-use findings::Findings;
+use findings::{Completeness, Findings};
 
 #[derive(clap::Args)]
 pub struct Verify {
@@ -26,6 +28,10 @@ pub struct Verify {
 
     /// What solve or optimize printed with --json, or - for standard input
     result: PathBuf,
+
+    /// Also check this proof, which solve or optimize wrote, that nothing was missed
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
 }
 
 impl Verify {
@@ -52,11 +58,36 @@ impl Verify {
             return Err(Failure::Unsuitable(message, None));
         }
         let verifier = Verifier::new(&model).map_err(Failure::Search)?;
+        let certificate = match &self.certificate {
+            Some(path) => Some((path, open(path)?, Certifier::new(&model)?)),
+            None => None,
+        };
         let interrupt = Interrupt::catch();
         let (flag, is_late) = (interrupt.flag(), |limit| started.elapsed() >= limit);
-        let findings = Findings::of(verifier, &results, || {
+        let mut findings = Findings::of(verifier, &results, || {
             flag.load(Relaxed) || options.timeout.is_some_and(is_late)
         });
+        let mut rejection = None;
+        if let Some((path, file, certifier)) = certificate {
+            let threads = options.threads.map_or(0, usize::from);
+            let mut certifier = certifier.threads(threads).cancel(interrupt.flag());
+            if let Some(limit) = options.timeout {
+                certifier = certifier.time(limit.saturating_sub(started.elapsed()));
+            }
+            findings.certificate = Some(match certifier.check(&results, file) {
+                Ok(()) => Completeness::Confirmed,
+                Err(Error::Stopped) => Completeness::Unchecked,
+                Err(Error::Io(error)) => return Err(Failure::Read(input::name(path), error)),
+                Err(error @ Error::Malformed(_)) => {
+                    let message = format!("{}: {error}", input::name(path));
+                    return Err(Failure::Unsuitable(message, None));
+                }
+                Err(error) => {
+                    rejection = Some(error.into());
+                    Completeness::Unconfirmed
+                }
+            });
+        }
         drop(interrupt);
 
         let outcome = if findings.is_finished() {
@@ -71,10 +102,14 @@ impl Verify {
         }
         out.flush()?;
         match findings.faults() {
-            0 => Ok(outcome),
+            0 => rejection.map_or(Ok(outcome), Err),
             faults => Err(Failure::Unconfirmed(count(faults, "claim", "claims"))),
         }
     }
+}
+
+fn open(path: &Path) -> Result<File, Failure> {
+    File::open(path).map_err(|error| Failure::Read(path.display().to_string(), error))
 }
 
 /// Why the results cannot be this model's.

@@ -1,5 +1,6 @@
 //! What `solve` and `optimize` share.
 
+mod certificate;
 mod checkpoint;
 mod limits;
 mod outputs;
@@ -32,6 +33,8 @@ pub struct Search {
 
     #[command(flatten)]
     outputs: outputs::Outputs,
+    #[command(flatten)]
+    certificate: certificate::Certificate,
     #[command(flatten)]
     limits: limits::SearchLimits,
     #[command(flatten)]
@@ -113,7 +116,7 @@ impl Search {
                 .into_iter()
                 .chain([printed.and_then(|()| Ok(out.flush()?))]),
         )?;
-        Ok(match report.stop() {
+        Ok(match results.stop() {
             Stop::Complete => Outcome::Finished,
             _ => Outcome::Stopped,
         })
@@ -129,6 +132,7 @@ impl Search {
     ) -> Result<Found, Failure> {
         self.check_paths_differ()?;
         let plot = self.outputs.prepare(model)?;
+        let order = self.certificate.prepare(model, request.gaps)?;
         let (resumed, keeper) = self.checkpoints.prepare()?;
 
         let (interrupt, bar) = (Interrupt::catch(), Bar::new(request));
@@ -153,10 +157,11 @@ impl Search {
         let saved = keeper
             .as_ref()
             .map_or(Ok(()), |keeper| keeper.save_last(&report));
+        let mut results = Results::new(model, request.question, &report);
+        let mut writes = vec![saved];
+        writes.extend(order.map(|order| order.write(&mut results, options, &interrupt)));
         drop(interrupt);
 
-        let results = Results::new(model, request.question, &report);
-        let mut writes = vec![saved];
         writes.extend(self.outputs.write_files(model, &results, plot));
         Ok(Found {
             report,
@@ -184,6 +189,7 @@ impl Search {
     fn check_paths_differ(&self) -> Result<(), Failure> {
         let paths = (self.model.paths())
             .chain(self.outputs.paths())
+            .chain(self.certificate.path())
             .chain(self.checkpoints.paths());
         let mut seen = Vec::new();
         for path in paths.filter(|path| !path.exists() || path.is_file()) {

@@ -45,7 +45,7 @@ pub struct Outputs {
     plot_y: Option<String>,
 }
 
-fn file(text: &str) -> Result<PathBuf, &'static str> {
+pub fn file(text: &str) -> Result<PathBuf, &'static str> {
     match text {
         "" | "-" => Err("expected the name of a file; standard output has the report"),
         _ => Ok(text.into()),

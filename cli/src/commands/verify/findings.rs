@@ -15,6 +15,15 @@ const LISTED: usize = 20;
 /// An objective is reported as unbounded once it passes this.
 const UNBOUNDED: f64 = 1e300;
 
+/// Whether a certificate shows that nothing was missed.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Completeness {
+    Confirmed,
+    Unconfirmed,
+    Unchecked,
+}
+
 /// Boxes are numbered from 1, in the order of the result.
 #[derive(Default, Serialize)]
 pub struct Findings {
@@ -27,6 +36,8 @@ pub struct Findings {
     repeats: BTreeMap<usize, usize>,
     /// What the result says as a whole, and its boxes do not bear out.
     unsupported: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Completeness>,
 }
 
 /// Whether the box stands for a solution of its own. Those of a paving share solutions at their faces.
@@ -103,7 +114,7 @@ impl Findings {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.unchecked == 0
+        self.unchecked == 0 && self.certificate != Some(Completeness::Unchecked)
     }
 
     pub fn faults(&self) -> usize {
@@ -179,9 +190,12 @@ impl Findings {
             Question::Optimum { .. } => "better point",
             _ => "solution",
         };
-        writeln!(
-            out,
-            "This does not check again that no {missed} was missed."
-        )
+        let verdict = match self.certificate {
+            None => "This does not check again",
+            Some(Completeness::Confirmed) => "The certificate proves",
+            Some(Completeness::Unconfirmed) => "The certificate does not prove",
+            Some(Completeness::Unchecked) => "Stopped before the certificate had shown",
+        };
+        writeln!(out, "{verdict} that no {missed} was missed.")
     }
 }

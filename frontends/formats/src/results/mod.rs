@@ -101,6 +101,21 @@ impl Results {
         self
     }
 
+    /// The result with a weaker claim, which a certificate bears out. For `surebox-certificate`;
+    /// not part of the API.
+    #[doc(hidden)]
+    pub fn weakened(&self, regions: Vec<Region>, objective: Option<Interval>, stop: Stop) -> Self {
+        let _mode = DefaultMode::enter();
+        let total: Interval = regions.iter().map(|x| x.bounds().volume()).sum();
+        Self {
+            volume: (self.volume).map(|old| Interval::new(old.lo(), old.hi().max(total.hi()))),
+            regions,
+            objective,
+            stop,
+            ..self.clone()
+        }
+    }
+
     /// What was asked.
     pub fn question(&self) -> Question {
         self.question

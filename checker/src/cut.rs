@@ -1,0 +1,109 @@
+//! Linear facts that hold of a node and its operands throughout a state.
+
+use surebox_interval_core::Interval;
+
+use crate::{Function, Graph, Operation, Pair};
+
+/// The tangents of a function are its cuts from 1 up to this, at even steps along its operand.
+pub const TANGENTS: u8 = 17;
+
+/// At every solution of the state, the sum of these multiples of nodes lies in `range`.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// Factors and nodes. A factor of 0 fills a place that is not needed.
+    pub terms: [(f64, usize); 3],
+    /// Where the sum lies.
+    pub range: Interval,
+}
+
+fn point(x: f64) -> Option<Interval> {
+    x.is_finite().then(|| Interval::point(x))
+}
+
+/// A slope `s`, and the range of `g(x) = f(x) - s x` on the points of `x` where `f` is defined.
+fn line(function: Function, x: Interval, number: u8) -> Option<(f64, Interval)> {
+    if number == 0 {
+        let (lo, hi) = (point(x.lo())?, point(x.hi())?);
+        let (at_lo, at_hi) = (function.range(lo), function.range(hi));
+        // An empty value gives NaN, so both ends are in the domain from here on.
+        let slope = point((at_hi.mid() - at_lo.mid()) / (x.hi() - x.lo()))?;
+        // Linear interpolation of g errs by g''(ξ)(x - lo)(x - hi) / 2, and the product of the
+        // last two lies in [-width² / 4, 0].
+        let sag = function.curvature(x)? * ((hi - lo).sqr() / 8.0).hull(Interval::ZERO);
+        let ends = (at_lo - slope * lo).hull(at_hi - slope * hi);
+        return Some((slope.lo(), ends - sag));
+    }
+    let share = f64::from(number - 1) / f64::from(TANGENTS - 1);
+    let p = point(match number {
+        1 => x.lo(),
+        TANGENTS => x.hi(),
+        _ => x.lo() + share * (x.hi() - x.lo()),
+    })?;
+    let derivative = function.slope(p).filter(|_| p.is_subset(x))?;
+    let slope = point(derivative.mid())?;
+    // Taylor: g(x) = g(p) + g'(p)(x - p) + g''(ξ)(x - p)² / 2. Failing that, the mean value theorem.
+    let change = match function.curvature(x) {
+        Some(curvature) => (derivative - slope) * (x - p) + 0.5 * curvature * (x - p).sqr(),
+        None => (function.slope(x)? - slope) * (x - p),
+    };
+    Some((slope.lo(), function.range(p) - slope * p + change))
+}
+
+/// For `z = a b` and a corner `(p, q)`: `z - q a - p b = (a - p)(b - q) - p q`.
+fn corner(state: &[Interval], [z, a, b]: [usize; 3], number: u8) -> Option<Cut> {
+    let end = |x: Interval, is_upper: bool| point(if is_upper { x.hi() } else { x.lo() });
+    let (p, q) = (
+        end(state[a], number & 1 != 0)?,
+        end(state[b], number & 2 != 0)?,
+    );
+    Some(Cut {
+        terms: [(1.0, z), (-q.lo(), a), (-p.lo(), b)],
+        range: (state[a] - p) * (state[b] - q) - p * q,
+    })
+}
+
+/// The mean value theorem about the middle of the operands' ranges.
+fn plane(state: &[Interval], pair: Pair, [z, a, b]: [usize; 3]) -> Option<Cut> {
+    let [along_a, along_b] = pair.slopes(state[a], state[b])?;
+    let (p, q) = (point(state[a].mid())?, point(state[b].mid())?);
+    let (s, t) = (point(along_a.mid())?, point(along_b.mid())?);
+    let change = (along_a - s) * (state[a] - p) + (along_b - t) * (state[b] - q);
+    Some(Cut {
+        terms: [(1.0, z), (-s.lo(), a), (-t.lo(), b)],
+        range: pair.range(p, q) - s * p - t * q + change,
+    })
+}
+
+impl Graph {
+    /// The cut with this number of a required node, if there is one in this state.
+    pub fn cut(&self, state: &[Interval], z: usize, number: u8) -> Option<Cut> {
+        let with = |slope: f64, x, range| Cut {
+            terms: [(1.0, z), (-slope, x), (0.0, z)],
+            range,
+        };
+        let cut = match (self.nodes.get(z).filter(|_| self.is_required(z))?, number) {
+            (Operation::Linear(..), 0) => with(0.0, z, state[z]),
+            (&Operation::Unary(function, x), 0..=TANGENTS) => {
+                let (slope, range) = line(function, state[x], number)?;
+                with(slope, x, range)
+            }
+            (&Operation::Binary(Pair::Mul, [a, b]), 0..4) => corner(state, [z, a, b], number)?,
+            (&Operation::Binary(Pair::Div, [a, b]), 0..4) => corner(state, [a, z, b], number)?,
+            (&Operation::Binary(pair, [a, b]), 4) => plane(state, pair, [z, a, b])?,
+            // max(a, b) - a = max(0, b - a), and likewise for the others.
+            (&Operation::Binary(pair @ (Pair::Min | Pair::Max), operands), 0..2) => {
+                let (own, other) = (
+                    operands[usize::from(number)],
+                    operands[usize::from(1 - number)],
+                );
+                with(
+                    1.0,
+                    own,
+                    pair.range(Interval::ZERO, state[other] - state[own]),
+                )
+            }
+            _ => return None,
+        };
+        Some(cut).filter(|cut| !cut.range.is_empty())
+    }
+}

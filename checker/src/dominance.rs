@@ -1,0 +1,61 @@
+//! Refuting a sum by its largest term, far out or near a pole, where plain ranges give `∞ - ∞`.
+
+use std::collections::BTreeMap;
+
+use surebox_interval_core::Interval;
+
+use crate::{Function, Graph, Operation, Pair};
+
+/// Products are taken apart to this depth, which bounds the work.
+const DEPTH: u32 = 6;
+/// Powers beyond this are not taken apart, so that no exponent passes `2 · 16^6`.
+const LARGEST_POWER: i32 = 16;
+
+/// The exponent of each node in a product.
+type Exponents = BTreeMap<usize, i32>;
+
+impl Graph {
+    /// Multiplies `product` by a node to a power.
+    fn factors(&self, node: usize, power: i32, depth: u32, product: &mut Exponents) {
+        match self.nodes[node] {
+            Operation::Unary(Function::Powi(n), x)
+                if depth > 0 && (-LARGEST_POWER..=LARGEST_POWER).contains(&n) =>
+            {
+                self.factors(x, power * n, depth - 1, product);
+            }
+            Operation::Binary(pair @ (Pair::Mul | Pair::Div), [a, b]) if depth > 0 => {
+                self.factors(a, power, depth - 1, product);
+                self.factors(
+                    b,
+                    if pair == Pair::Div { -power } else { power },
+                    depth - 1,
+                    product,
+                );
+            }
+            _ => *product.entry(node).or_default() += power,
+        }
+    }
+
+    /// Whether the state has no solution, as is seen by dividing a required linear node by a
+    /// required node that is not 0, and cancelling common factors.
+    ///
+    /// At a solution the divisor and the terms have values. So each factor of the divisor, and each
+    /// that a term divides by, is not 0, and exponents add.
+    pub fn is_outweighed(&self, state: &[Interval], sum: usize, divisor: usize) -> bool {
+        if !self.is_required(sum) || !self.is_required(divisor) || state[divisor].contains(0.0) {
+            return false;
+        }
+        let Operation::Linear(constant, terms) = &self.nodes[sum] else {
+            return false;
+        };
+        let quotient = |&(factor, term): &(Interval, usize)| {
+            let mut product = Exponents::new();
+            self.factors(term, 1, DEPTH, &mut product);
+            self.factors(divisor, -1, DEPTH, &mut product);
+            let powers = product.iter().map(|(&x, &power)| state[x].powi(power));
+            (factor * powers.product::<Interval>()).intersect(factor * state[term] / state[divisor])
+        };
+        let quotients: Interval = terms.iter().map(quotient).sum();
+        !quotients.intersects((state[sum] - *constant) / state[divisor])
+    }
+}

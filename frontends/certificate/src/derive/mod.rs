@@ -1,0 +1,167 @@
+//! The search that writes a certificate. None of it is trusted: it proposes steps, and takes them
+//! with the checker's own code, so that it knows the states that the checker will have.
+
+mod encode;
+mod faces;
+mod margin;
+mod part;
+mod relax;
+mod root;
+mod shave;
+mod simplex;
+mod split;
+
+use std::io::Write;
+
+use rayon::prelude::*;
+use surebox_checker::{Claim, Graph, Propagator, Step, limits};
+use surebox_formats::results::Results;
+use surebox_narrow::{Interval, Model, Sense};
+use surebox_search::{Kind, Region, Stop};
+
+use crate::Error;
+use crate::check::statement;
+pub(crate) use margin::Gaps;
+use part::{Part, Search};
+
+/// With more, the matrix of a root's test would not fit in a part.
+pub(crate) const MOST_VARIABLES: usize = 1500;
+/// The rounds spent on an optimum's bound as the solver gave it, before it is loosened.
+const TRIAL_ROUNDS: usize = 1;
+
+type State = Vec<Interval>;
+type Stopper<'a> = &'a (dyn Fn() -> Option<Stop> + Sync);
+
+/// What is to be proved.
+struct Goal<'a> {
+    graph: Graph,
+    claim: Claim,
+    /// The boxes before they were widened, whose faces are those of the solver's own tree.
+    found: &'a [Region],
+    is_paving: bool,
+    stop: Stopper<'a>,
+}
+
+pub(crate) fn write(
+    model: &Model,
+    found: &Results,
+    gaps: Gaps,
+    mut out: impl Write,
+    stop: Stopper<'_>,
+) -> Result<Results, Error> {
+    let mut results = margin::with_wider_boxes(model, found);
+    let (graph, claim) = statement(model, &results)?;
+    let mut goal = Goal {
+        graph,
+        claim,
+        found: found.regions(),
+        is_paving: found.volume().is_some(),
+        stop,
+    };
+    let sense = model.objective().map(|(sense, _)| sense);
+    let minimised = |x: Interval| {
+        if sense == Some(Sense::Maximize) {
+            -x
+        } else {
+            x
+        }
+    };
+    if let (Claim::AtLeast(_), Some(range)) = (&goal.claim, found.objective()) {
+        let trial = goal.derive(&mut std::io::sink(), TRIAL_ROUNDS);
+        if !trial.is_ok_and(|open| open.is_empty()) {
+            goal.claim = Claim::AtLeast(gaps.loosened(minimised(range)));
+        }
+    }
+
+    let open = goal
+        .derive(&mut out, usize::MAX)
+        .map_err(|error| error.explain(model))?;
+    let reason = match open.is_empty() || found.stop() != Stop::Complete {
+        true => found.stop(),
+        false => stop().unwrap_or(Stop::Memory),
+    };
+    // What is still open is closed by claiming no more of it than is known.
+    let (mut regions, mut objective) = (results.regions().to_vec(), results.objective());
+    let mut closing = Vec::new();
+    if let (&Claim::AtLeast(bound), Some(node)) = (&goal.claim, goal.graph.objective()) {
+        let bound = open
+            .iter()
+            .fold(bound, |bound, state| bound.min(state[node].lo()));
+        let best = objective.map_or(f64::INFINITY, |range| minimised(range).hi());
+        objective = (bound < f64::INFINITY).then(|| minimised(Interval::new(bound, best)));
+        closing.resize(open.len(), Step::Bounded);
+    } else {
+        for state in &open {
+            closing.push(Step::Covered(regions.len()));
+            let bounds = state[..goal.graph.declared()].iter().copied();
+            regions.push(Region::new(Kind::Pending, bounds));
+        }
+    }
+    for steps in closing.rchunks(limits::PARTS) {
+        encode::round(
+            &mut out,
+            &steps.iter().map(encode::alone).collect::<Vec<_>>(),
+        )?;
+    }
+    encode::round(&mut out, &[])?;
+    out.flush()?;
+    results = results.weakened(regions, objective, reason);
+    Ok(results)
+}
+
+/// Why the rounds ended early.
+enum Failure {
+    Io(std::io::Error),
+    Undecided(State),
+}
+
+impl Failure {
+    fn explain(self, model: &Model) -> Error {
+        const SHOWN: usize = 6;
+        let state = match self {
+            Self::Io(error) => return Error::Io(error),
+            Self::Undecided(state) => state,
+        };
+        let sides = model.variables().iter().zip(state).take(SHOWN);
+        let mut sides: Vec<_> = sides
+            .map(|(x, range)| format!("{} in {range:.9}", x.name()))
+            .collect();
+        sides.extend((model.variables().len() > SHOWN).then(|| "…".into()));
+        Error::Undecided(match sides.is_empty() {
+            true => "that the constraints hold".into(),
+            false => sides.join(", "),
+        })
+    }
+}
+
+impl Goal<'_> {
+    /// Writes the header and up to this many rounds, and gives the states that are still open.
+    fn derive(&self, out: &mut impl Write, rounds: usize) -> Result<Vec<State>, Failure> {
+        let ceiling = match self.claim {
+            Claim::AtLeast(bound) => bound.max(f64::MIN),
+            Claim::Covered(_) => f64::INFINITY,
+        };
+        encode::header(out, &self.graph, ceiling).map_err(Failure::Io)?;
+        let mut open = Vec::from_iter(Propagator::new(&self.graph).start(ceiling));
+        let most_open = limits::RANGES / (self.graph.nodes().len() + 1);
+        for _ in 0..rounds {
+            // A part opens at most one state for each of its splits, and the checker shares the
+            // room evenly between the parts of a round.
+            let splits = (most_open.saturating_sub(open.len()) / limits::PARTS).saturating_sub(2);
+            if open.is_empty() || splits == 0 || (self.stop)().is_some() {
+                break;
+            }
+            let states = open.split_off(open.len().saturating_sub(limits::PARTS));
+            let search = |state| Search::new(self).part(state, splits);
+            let parts: Vec<Result<Part, State>> = states.into_par_iter().map(search).collect();
+            let mut written = Vec::new();
+            for part in parts {
+                let part = part.map_err(Failure::Undecided)?;
+                open.extend(part.deferred);
+                written.push(part.bytes);
+            }
+            encode::round(out, &written).map_err(Failure::Io)?;
+        }
+        Ok(open)
+    }
+}
