@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use surebox_interval_core::Interval;
 
+use crate::confine::Confinement;
 use crate::operation::scaled;
 use crate::{Empty, Operation, Propagator};
 
@@ -28,6 +29,12 @@ impl Propagator<'_> {
             }
         }
         let (mut weights, mut terms) = (vec![Interval::ZERO; state.len()], Vec::new());
+        let is_free =
+            |x: usize| matches!(graph.nodes[x], Operation::Variable) && !state[x].is_bounded();
+        let (is_free, mut confinement) = (
+            Vec::from_iter((0..state.len()).map(is_free)),
+            Confinement::default(),
+        );
         let narrowed = sums.iter().try_for_each(|sum| {
             // The sum of each node times its weight lies in `total`.
             let mut total = Interval::ZERO;
@@ -52,8 +59,12 @@ impl Propagator<'_> {
                     (weight, _) => terms.push((weight, node)),
                 }
             }
+            confinement.add(state, total, &terms, |x| is_free[x]);
             self.narrow_sum(state, total, &terms)
         });
-        Some(narrowed.and_then(|()| self.propagate(state)))
+        Some(narrowed.and_then(|()| {
+            (confinement.ranges()).try_for_each(|(x, range)| self.narrow(state, x, range))?;
+            self.propagate(state)
+        }))
     }
 }

@@ -11,6 +11,7 @@ mod builder;
 mod check;
 mod claim;
 mod combine;
+mod confine;
 mod cut;
 mod dominance;
 mod format;

@@ -4,6 +4,7 @@
 mod encode;
 mod faces;
 mod margin;
+mod pace;
 mod part;
 mod relax;
 mod root;
@@ -22,6 +23,7 @@ use surebox_search::{Kind, Region, Stop};
 use crate::Error;
 use crate::check::statement;
 pub(crate) use margin::Gaps;
+use pace::Pace;
 use part::{Part, Search};
 
 /// With more, the matrix of a root's test would not fit in a part.
@@ -144,6 +146,7 @@ impl Goal<'_> {
         encode::header(out, &self.graph, ceiling).map_err(Failure::Io)?;
         let mut open = Vec::from_iter(Propagator::new(&self.graph).start(ceiling));
         let most_open = limits::RANGES / (self.graph.nodes().len() + 1);
+        let mut pace = Pace::new(relax::likely_work(&self.graph));
         for _ in 0..rounds {
             // A part opens at most one state for each of its splits, and the checker shares the
             // room evenly between the parts of a round.
@@ -152,12 +155,13 @@ impl Goal<'_> {
                 break;
             }
             let states = open.split_off(open.len().saturating_sub(limits::PARTS));
-            let search = |state| Search::new(self).part(state, splits);
+            let search = |state| Search::new(self, pace).part(state, splits);
             let parts: Vec<Result<Part, State>> = states.into_par_iter().map(search).collect();
             let mut written = Vec::new();
             for part in parts {
                 let part = part.map_err(Failure::Undecided)?;
                 open.extend(part.deferred);
+                pace = part.pace;
                 written.push(part.bytes);
             }
             encode::round(out, &written).map_err(Failure::Io)?;

@@ -4,34 +4,28 @@ use surebox_checker::{Claim, Empty, Operation, Propagator, Step};
 use surebox_interval_core::{DefaultMode, Interval};
 
 use super::encode::Encode;
+use super::pace::{Pace, Tool};
 use super::{Goal, State, faces, relax, root, split};
 
 /// A part ends after this many splits or bytes. Like the rest here, these are tuning.
 const SPLITS: usize = 100;
 const BYTES: usize = 1 << 20;
-/// A tool that gains fewer bits than this has failed, and waits twice as long as it last did.
-const WORTHWHILE: f64 = 0.5;
-const LONGEST_WAIT: u32 = 16;
+/// What a refutation counts for, in bits for each variable.
+const REFUTATION: f64 = 1.0;
 /// The tools are used again on a state while they gain this many bits.
 const AGAIN: f64 = 1.5;
 
 pub(super) struct Part {
     pub(super) bytes: Vec<u8>,
     pub(super) deferred: Vec<State>,
-}
-
-/// When a tool is next used.
-#[derive(Clone, Copy, Default)]
-struct Pace {
-    wait: u32,
-    left: u32,
+    pub(super) pace: Pace,
 }
 
 pub(super) struct Search<'a> {
     pub(super) goal: &'a Goal<'a>,
     pub(super) propagator: Propagator<'a>,
     bytes: Vec<u8>,
-    paces: [Pace; 2],
+    pace: Pace,
 }
 
 /// By how many halvings some ranges are narrower than they were.
@@ -49,12 +43,12 @@ pub(super) fn bits(before: &[Interval], after: &[Interval]) -> f64 {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(goal: &'a Goal<'a>) -> Self {
+    pub(super) fn new(goal: &'a Goal<'a>, pace: Pace) -> Self {
         Self {
             goal,
             propagator: Propagator::new(&goal.graph),
             bytes: Vec::new(),
-            paces: Default::default(),
+            pace,
         }
     }
 
@@ -97,8 +91,11 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let bytes = self.bytes;
-        Ok(Part { bytes, deferred })
+        Ok(Part {
+            bytes: self.bytes,
+            deferred,
+            pace: self.pace,
+        })
     }
 
     /// Narrows a state while that pays, or closes it. Gives a face of the result's boxes, if it is
@@ -118,40 +115,32 @@ impl<'a> Search<'a> {
             if face.is_some() || gain < AGAIN || self.must_end() {
                 return Ok(face.or_else(|| faces::as_claimed(self.goal, state, near)));
             }
-            gain = self.paced(0, state, Self::relax)?;
-            if gain < AGAIN {
-                gain += self.paced(1, state, Self::shave)?;
+            gain = 0.0;
+            for tool in self.pace.order() {
+                if gain < AGAIN && self.pace.is_due(tool) {
+                    gain += self.apply(tool, state)?;
+                }
             }
         }
     }
 
-    /// Uses a tool if it is due, and gives the bits gained.
-    fn paced(
-        &mut self,
-        tool: usize,
-        state: &mut State,
-        narrow: fn(&mut Self, &mut State) -> Result<(), Empty>,
-    ) -> Result<f64, Empty> {
-        let Pace { wait, left } = self.paces[tool];
-        if left > 0 {
-            self.paces[tool].left -= 1;
-            return Ok(0.0);
-        }
+    /// Uses a tool, and gives the bits gained.
+    fn apply(&mut self, tool: Tool, state: &mut State) -> Result<f64, Empty> {
         let before = state[..self.goal.graph.declared()].to_vec();
-        let gain = narrow(self, state).map(|()| bits(&before, state));
-        let wait = match gain {
-            Ok(gain) if gain < WORTHWHILE => (2 * wait).clamp(1, LONGEST_WAIT),
-            _ => 0,
+        let (revisions, mut work) = (self.propagator.revisions(), 0.0);
+        let outcome = match tool {
+            Tool::Shaving => self.shave(state),
+            Tool::Relaxation => self.relax(state, &mut work),
         };
-        self.paces[tool] = Pace {
-            wait,
-            left: wait / 2,
-        };
+        work += (self.propagator.revisions() - revisions) as f64;
+        let gain = outcome.map(|()| bits(&before, state));
+        self.pace
+            .record(tool, gain.unwrap_or(REFUTATION * before.len() as f64), work);
         gain
     }
 
-    fn relax(&mut self, state: &mut State) -> Result<(), Empty> {
-        let Some((cuts, sums)) = relax::propose(&self.goal.graph, state) else {
+    fn relax(&mut self, state: &mut State, work: &mut f64) -> Result<(), Empty> {
+        let Some((cuts, sums)) = relax::propose(&self.goal.graph, state, work) else {
             return Ok(());
         };
         let Some(outcome) = self.propagator.combine(state, &cuts, &sums) else {

@@ -10,6 +10,13 @@ const MOST_COLUMNS: usize = 700;
 /// A bound is sought unless a feasible point is below this, on a column scaled to [-1, 1].
 const ENOUGH: f64 = -0.9;
 
+/// The multiplications that take as long as revising a node.
+const OPERATIONS: f64 = 200.0;
+/// The revisions that take as long as making a row.
+const ROW_WORK: f64 = 4.0;
+/// An unbounded variable is given this reach in the program. No sum that is proposed rests on it.
+const REACH: f64 = 1e6;
+
 type Name = (usize, u8);
 
 /// The cuts and the sums of a step.
@@ -17,7 +24,7 @@ pub(super) type Proposal = (Vec<Name>, Vec<Vec<Multiple>>);
 
 struct Program<'a> {
     graph: &'a Graph,
-    state: &'a [Interval],
+    ranges: Vec<Interval>,
     /// For each node, its column, if it has one. The others count by their ranges.
     columns: Vec<Option<usize>>,
     /// Scratch space for the factors of a row.
@@ -56,10 +63,10 @@ impl Program<'_> {
                 Operation::Linear(constant, terms) => {
                     add(factor, *constant, None);
                     for &(own, x) in terms.iter().filter(|term| term.0 != Interval::ZERO) {
-                        add(factor * own.mid(), self.state[x], self.columns[x]);
+                        add(factor * own.mid(), self.ranges[x], self.columns[x]);
                     }
                 }
-                _ => add(factor, self.state[node], self.columns[node]),
+                _ => add(factor, self.ranges[node], self.columns[node]),
             }
         }
         let taken = touched
@@ -79,21 +86,33 @@ impl Program<'_> {
     }
 }
 
-pub(super) fn propose(graph: &Graph, state: &[Interval]) -> Option<Proposal> {
-    let (mut columns, mut count) = (vec![None; state.len()], 0);
+/// A guess at the work of a program, before any has been solved.
+pub(super) fn likely_work(graph: &Graph) -> f64 {
+    (graph.nodes().len() as f64).powi(3) / OPERATIONS
+}
+
+/// Adds the work that it took to `work`.
+pub(super) fn propose(graph: &Graph, state: &[Interval], work: &mut f64) -> Option<Proposal> {
+    let (mut columns, mut count, mut ranges) = (vec![None; state.len()], 0, state.to_vec());
     for (node, operation) in graph.nodes().iter().enumerate() {
+        let x = state[node];
+        if matches!(operation, Operation::Variable) && !x.is_bounded() {
+            let reach = REACH * x.mig().max(1.0);
+            ranges[node] = x.intersect(Interval::new(-reach, reach));
+        }
         let is_atom = !matches!(operation, Operation::Linear(..)) && graph.is_required(node);
-        if is_atom && state[node].mag() < 1e150 && !state[node].is_point() {
+        if is_atom && ranges[node].mag() < 1e150 && !x.is_point() {
             columns[node] = Some(count);
             count += 1;
         }
     }
+    let is_unbounded = ranges != state;
     if count == 0 || count > MOST_COLUMNS {
         return None;
     }
     let mut program = Program {
         graph,
-        state,
+        ranges,
         columns,
         factors: vec![0.0; count],
     };
@@ -103,6 +122,7 @@ pub(super) fn propose(graph: &Graph, state: &[Interval]) -> Option<Proposal> {
             let Some(cut) = graph.cut(state, node, number) else {
                 continue;
             };
+            *work += ROW_WORK;
             let (row, scale) = program.row(&cut.terms, cut.range);
             let reach = 0.999_999 * row.terms.iter().map(|term| term.1.abs()).sum::<f64>();
             let [lo, hi] = row.bounds;
@@ -126,12 +146,35 @@ pub(super) fn propose(graph: &Graph, state: &[Interval]) -> Option<Proposal> {
         .flatten()
         .copied()
         .collect();
-    let sums = multipliers(Simplex::new(rows, &costs), &costs, &variables);
-    named(sums, &names)
+    let mut simplex = Simplex::new(rows, &costs);
+    let sums = multipliers(&mut simplex, &costs, &variables);
+    *work += simplex.operations as f64 / OPERATIONS;
+    let (cuts, mut sums) = named(sums, &names)?;
+    if is_unbounded {
+        sums.iter_mut().for_each(|sum| make_whole(sum));
+    }
+    Some((cuts, sums))
+}
+
+/// Scales a sum to whole factors if they are in simple ratios, so that terms cancel exactly.
+fn make_whole(sum: &mut [Multiple]) {
+    /// Every number up to 10 divides it.
+    const UNIT: f64 = 2520.0;
+    let least = sum
+        .iter()
+        .fold(f64::INFINITY, |least, term| least.min(term.1.abs()));
+    let scaled = |factor: f64| UNIT * (factor / least);
+    if sum
+        .iter()
+        .all(|term| (scaled(term.1) - scaled(term.1).round()).abs() < 1e-6)
+    {
+        sum.iter_mut()
+            .for_each(|term| term.1 = scaled(term.1).round());
+    }
 }
 
 /// One sum that refutes the rows, or else one for each bound of a variable that they improve.
-fn multipliers(mut simplex: Simplex, costs: &[f64], variables: &[usize]) -> Vec<Multipliers> {
+fn multipliers(simplex: &mut Simplex, costs: &[f64], variables: &[usize]) -> Vec<Multipliers> {
     if let Err(refutation) = simplex.solve(costs) {
         return vec![refutation];
     }

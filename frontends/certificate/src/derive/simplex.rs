@@ -38,6 +38,8 @@ pub(super) struct Simplex {
     pub(super) point: Vec<f64>,
     /// The rate at which the row that is about to enter grows along each edge.
     rates: Vec<f64>,
+    /// The multiplications made, roughly.
+    pub(super) operations: usize,
 }
 
 impl Simplex {
@@ -56,6 +58,7 @@ impl Simplex {
                 .collect(),
             point: costs.iter().map(|cost| -cost.signum()).collect(),
             rates: vec![0.0; n],
+            operations: 0,
             rows,
             given,
         }
@@ -70,9 +73,11 @@ impl Simplex {
     fn pivot(&mut self, k: usize, row: usize, inward: f64) {
         let (mut edge, scale) = (std::mem::take(&mut self.edges[k]), 1.0 / self.rates[k]);
         edge.iter_mut().for_each(|x| *x *= scale);
+        self.operations += 12 * (self.rows.len() + edge.len());
         for (other, &rate) in self.edges.iter_mut().zip(&self.rates) {
             if rate.abs() > 1e-15 {
                 subtract(other, rate, &edge);
+                self.operations += edge.len();
             }
         }
         let excess =
