@@ -1,0 +1,9 @@
+//! Certificates of true results check, and none makes a false result pass.
+
+// For `translate.rs`, which `planted` includes.
+use surebox_certificate::Error;
+
+mod accepted;
+mod planted;
+mod refused;
+mod support;
