@@ -217,11 +217,16 @@ impl<'a> Propagator<'a> {
     /// Finds ranges for the nodes of terms whose sum lies in `total`.
     fn project_sum(&mut self, state: &[Interval], total: Interval, terms: &[(Interval, usize)]) {
         self.partial_sums.clear();
-        let mut before = Interval::ZERO;
+        let (mut before, mut widest) = (Interval::ZERO, 0.0_f64);
         for &(factor, x) in terms {
             let term = scaled(factor, state[x]);
             self.partial_sums.push((before, term));
             before += term;
+            widest = widest.max(term.hi() - term.lo());
+        }
+        // A term narrows only if it is wider than the slack, so this just saves time.
+        if 1.01 * widest < (before.hi() - total.lo()).min(total.hi() - before.lo()) {
+            return;
         }
         // The total, less the terms after this one.
         let mut rest = total;

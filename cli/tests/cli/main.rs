@@ -2,6 +2,7 @@
 
 mod ampl;
 mod cases;
+mod certificates;
 mod check;
 mod checkpoints;
 mod eval;

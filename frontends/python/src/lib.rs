@@ -1,6 +1,7 @@
 //! `surebox._core`, the compiled part of the Python package. `_core.pyi` gives its types.
 #![cfg(feature = "extension")]
 
+mod certificate;
 mod checkpoint;
 mod constraint;
 mod contractor;
@@ -82,6 +83,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<logic::Program>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<results::Results>()?;
+    module.add_function(wrap_pyfunction!(certificate::check_certificate, module)?)?;
+    module.add_function(wrap_pyfunction!(certificate::require_certifiable, module)?)?;
+    module.add_function(wrap_pyfunction!(certificate::write_certificate, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(constraint::quantified, module)?)?;
     module.add_function(wrap_pyfunction!(constraint::select, module)?)?;

@@ -7,3 +7,11 @@ mod accepted;
 mod planted;
 mod refused;
 mod support;
+mod wild;
+
+#[allow(dead_code)]
+#[path = "../../../../search/tests/soundness/oracle.rs"]
+mod oracle;
+#[allow(dead_code)]
+#[path = "../../../../search/tests/soundness/planted.rs"]
+mod wild_models;

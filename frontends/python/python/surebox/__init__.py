@@ -15,6 +15,7 @@ A `Model` goes to `solve`, `optimize` or `hull`:
 """
 
 from surebox import _operators
+from surebox._certificate import check_certificate
 from surebox._complex import Complex
 from surebox._core import (
     Checkpoint,
@@ -111,6 +112,7 @@ __all__ = [
     "exists",
     "forall",
     "ceil",
+    "check_certificate",
     "chi",
     "cos",
     "cosh",

@@ -269,6 +269,18 @@ def search(
     on_checkpoint: Callable[[Checkpoint], None] | None,
     on_progress: Callable[[int, int, float, Interval | None], None] | None = None,
 ) -> tuple[Results, Checkpoint | None, BaseException | None]: ...
+def require_certifiable(model: Model) -> None: ...
+def write_certificate(
+    model: Model,
+    found: Results,
+    path: _Path,
+    gaps: tuple[float, float],
+    threads: int | None,
+    timeout: float | None,
+) -> tuple[Results, BaseException | None]: ...
+def check_certificate(
+    model: Model, results: Results, path: _Path, threads: int | None, timeout: float | None
+) -> None: ...
 def complex_operation(
     name: str, parts: tuple[_Operand, _Operand, _Operand, _Operand]
 ) -> tuple[Expr, Expr]: ...

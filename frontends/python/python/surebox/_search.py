@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from surebox import _cluster, _local
+from surebox._certificate import prepare_certificate, write_certificate
 from surebox._core import Checkpoint, Model
 from surebox._keeper import File, prepare
 from surebox._progress import Progress
@@ -23,6 +24,7 @@ class SearchOptions(Options, total=False):
     client: Client | None
     checkpoint: File | None
     resume: File | Checkpoint | None
+    certificate: File | None
 
 
 def solve(
@@ -31,6 +33,7 @@ def solve(
     client: Client | None = None,
     checkpoint: File | None = None,
     resume: File | Checkpoint | None = None,
+    certificate: File | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find every solution, or pave the set of them. An objective is ignored.
@@ -43,12 +46,14 @@ def solve(
 
     With a Dask `client`, its workers do the search. `checkpoint` names a new file in which the
     state is saved, periodically and at the end. `resume` goes on from such a file, which it keeps
-    up to date, or from `Result.checkpoint`.
+    up to date, or from `Result.checkpoint`. `certificate` names a file for a proof that nothing
+    was missed, which `check_certificate` checks.
 
     If Ctrl-C or an exception in a contractor ends the search, the exception has a `result`
     attribute with what was found so far.
     """
-    return _search(model, Settings.of("solve", model, options), client, checkpoint, resume)
+    settings = Settings.of("solve", model, options)
+    return _search(model, settings, client, checkpoint, resume, certificate)
 
 
 def optimize(
@@ -57,6 +62,7 @@ def optimize(
     client: Client | None = None,
     checkpoint: File | None = None,
     resume: File | Checkpoint | None = None,
+    certificate: File | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Enclose the global optimum, and find a point that nearly attains it.
@@ -69,7 +75,8 @@ def optimize(
     >>> -1 in surebox.optimize(model).objective
     True
     """
-    return _search(model, Settings.of("optimize", model, options), client, checkpoint, resume)
+    settings = Settings.of("optimize", model, options)
+    return _search(model, settings, client, checkpoint, resume, certificate)
 
 
 def hull(model: Model, **options: Unpack[Options]) -> Result:
@@ -79,7 +86,7 @@ def hull(model: Model, **options: Unpack[Options]) -> Result:
     >>> round(surebox.hull(model)[0]["x"].hi, 1)
     2.0
     """
-    return _search(model, Settings.of("hull", model, options), None, None, None)
+    return _search(model, Settings.of("hull", model, options), None, None, None, None)
 
 
 def _search(
@@ -88,7 +95,10 @@ def _search(
     client: Client | None,
     checkpoint: File | None,
     resume: File | Checkpoint | None,
+    certificate: File | None,
 ) -> Result:
+    if certificate is not None:
+        certificate = prepare_certificate(model, certificate, checkpoint, resume)
     state, keeper = prepare(checkpoint, resume)
     progress = Progress.of(settings)
     run = _local.run if client is None else partial(_cluster.run, client)
@@ -97,12 +107,14 @@ def _search(
     finally:
         if progress:
             progress.close()
-    result = Result(results, state)
     if keeper and state:
         try:
             keeper.save(state)
         except OSError as error:
             error.__context__, exception = exception, error
+    if certificate is not None and exception is None:
+        results, exception = write_certificate(model, results, certificate, settings)
+    result = Result(results, state)
     if exception is None:
         return result
     with suppress(AttributeError):
