@@ -9,7 +9,7 @@ use surebox_interval_core::{DefaultMode, Interval};
 use crate::format::Reader;
 use crate::{Claim, Empty, Graph, MAGIC, Propagator, Step, VERSION};
 
-/// What bounds the checker's memory.
+/// What bounds the checker's memory, and its time for one step.
 pub mod limits {
     /// The most terms visited in gathering a model's sums.
     pub const TERMS: usize = 1 << 24;
@@ -17,6 +17,12 @@ pub mod limits {
     pub const PARTS: usize = 16;
     /// The most bytes in a part.
     pub const PART_BYTES: usize = 1 << 25;
+    /// The most points in a slicing.
+    pub const POINTS: usize = 64;
+    /// The most sums in a combination.
+    pub const SUMS: usize = 1 << 12;
+    /// The most items in any other list.
+    pub const ITEMS: usize = 1 << 22;
     /// The most ranges in all the states that are open at once, counting one more for each state.
     pub const RANGES: usize = 1 << 26;
 }

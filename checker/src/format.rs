@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
+use crate::limits::{ITEMS, POINTS, SUMS};
 use crate::{Multiple, Rejection, RootTest};
 
 /// The first bytes of a certificate. The line ends show a transfer in text mode.
@@ -87,27 +88,33 @@ impl<R: Read> Reader<R> {
 
     fn list<T>(
         &mut self,
+        most: usize,
         item: fn(&mut Self) -> Result<T, Rejection>,
     ) -> Result<Vec<T>, Rejection> {
-        (0..self.natural()?).map(|_| item(self)).collect()
+        match self.natural()? {
+            length if length > most => Err(self.fault("a list is too long")),
+            length => (0..length).map(|_| item(self)).collect(),
+        }
     }
 
     pub(crate) fn step(&mut self) -> Result<Step, Rejection> {
         Ok(match self.array()? {
             [1] => Step::Split(self.natural()?, self.finite()?),
-            [2] => Step::Slice(self.natural()?, self.list(Self::finite)?),
+            [2] => Step::Slice(self.natural()?, self.list(POINTS, Self::finite)?),
             [3] => Step::Combine(
-                self.list(|cut| Ok((cut.natural()?, cut.array::<1>()?[0])))?,
-                self.list(|sum| sum.list(|term| Ok((term.natural()?, term.finite()?))))?,
+                self.list(ITEMS, |cut| Ok((cut.natural()?, cut.array::<1>()?[0])))?,
+                self.list(SUMS, |sum| {
+                    sum.list(ITEMS, |term| Ok((term.natural()?, term.finite()?)))
+                })?,
             ),
             [4] => Step::Outweigh(self.natural()?, self.natural()?),
             [5] => Step::Covered(self.natural()?),
             [6] => Step::Root(
                 self.natural()?,
                 RootTest {
-                    equations: self.list(Self::natural)?,
-                    matrix: self.list(Self::finite)?,
-                    weights: self.list(Self::finite)?,
+                    equations: self.list(ITEMS, Self::natural)?,
+                    matrix: self.list(ITEMS, Self::finite)?,
+                    weights: self.list(ITEMS, Self::finite)?,
                 },
             ),
             [7] => Step::Bounded,

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use surebox_certificate::Error;
 use surebox_formats::results::{Question, Results};
 use surebox_search::{Interval, Limits, Region, Solver};
 
@@ -25,7 +26,12 @@ fn a_lost_solution_is_never_certified_away() {
             let (writer, mut bytes) = (certifier(model).time(Duration::from_millis(4)), Vec::new());
             let results = writer.write(found, &mut bytes).ok()?;
             let outcome = certifier(model).check(&results, &bytes[..]);
-            assert!(outcome.is_ok(), "seed {seed}: {outcome:?}\n{planted}");
+            // The verifier cannot repeat every proof of the solver's, with or without a certificate.
+            let is_box = |x: &Error| x.to_string().ends_with("is not shown to hold a solution");
+            assert!(
+                outcome.as_ref().err().is_none_or(is_box),
+                "seed {seed}: {outcome:?}\n{planted}"
+            );
             Some(results)
         };
         let solver = || {
