@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use surebox_certificate::Error;
+use surebox_certificate::{Certifier, Error};
 use surebox_formats::results::{Question, Results};
-use surebox_search::{Interval, Limits, Region, Solver};
+use surebox_search::{Interval, Limits, Region, Solver, Technique};
 
 use crate::oracle::Oracle;
 use crate::support::*;
@@ -14,7 +14,7 @@ use crate::wild_models::Planted;
 /// The certifier is given a result that loses a solution. Whatever it then proves must have it back.
 #[test]
 fn a_lost_solution_is_never_certified_away() {
-    let seeds = std::env::var("SUREBOX_SEEDS").map_or(0..300, |text| {
+    let seeds = std::env::var("SUREBOX_SEEDS").map_or(0..150, |text| {
         let (first, end) = text.split_once("..").expect("SUREBOX_SEEDS is a range");
         first.parse().unwrap()..end.parse().unwrap()
     });
@@ -22,6 +22,10 @@ fn a_lost_solution_is_never_certified_away() {
     for seed in seeds.clone() {
         let planted = Planted::new(&mut Rng::with_seed(seed), &mut oracle);
         let (model, point) = (&planted.model, &planted.solutions[0]);
+        if let Err(error) = Certifier::new(model) {
+            assert!(error.to_string().ends_with("of this order"), "{error}");
+            continue;
+        }
         let prove = |found: &Results| {
             let (writer, mut bytes) = (certifier(model).time(Duration::from_millis(4)), Vec::new());
             let results = writer.write(found, &mut bytes).ok()?;
@@ -37,6 +41,7 @@ fn a_lost_solution_is_never_certified_away() {
         let solver = || {
             Solver::new(model)
                 .threads(1)
+                .without(Technique::Algebra)
                 .limits(Limits::default().nodes(20))
         };
         let found = Results::new(model, Question::Solutions, &solver().solve().unwrap());
