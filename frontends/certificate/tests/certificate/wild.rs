@@ -14,7 +14,7 @@ use crate::wild_models::Planted;
 /// The certifier is given a result that loses a solution. Whatever it then proves must have it back.
 #[test]
 fn a_lost_solution_is_never_certified_away() {
-    let seeds = std::env::var("SUREBOX_SEEDS").map_or(0..150, |text| {
+    let seeds = std::env::var("SUREBOX_SEEDS").map_or(0..500, |text| {
         let (first, end) = text.split_once("..").expect("SUREBOX_SEEDS is a range");
         first.parse().unwrap()..end.parse().unwrap()
     });
