@@ -1,0 +1,194 @@
+//! One part of a certificate: a depth-first search from a state, for a while.
+
+use surebox_checker::{Claim, Empty, Operation, Propagator, Step};
+use surebox_interval_core::{DefaultMode, Interval};
+
+use super::encode::Encode;
+use super::pace::{Pace, Tool};
+use super::{Goal, State, faces, relax, root, split};
+
+/// A part ends after this many splits or bytes. Like the rest here, these are tuning.
+const SPLITS: usize = 100;
+const BYTES: usize = 1 << 20;
+/// What a refutation counts for, in bits for each variable.
+const REFUTATION: f64 = 1.0;
+/// The tools are used again on a state while they gain this many bits.
+const AGAIN: f64 = 1.5;
+
+pub(super) struct Part {
+    pub(super) bytes: Vec<u8>,
+    pub(super) deferred: Vec<State>,
+    pub(super) pace: Pace,
+}
+
+pub(super) struct Search<'a> {
+    pub(super) goal: &'a Goal<'a>,
+    pub(super) propagator: Propagator<'a>,
+    bytes: Vec<u8>,
+    pace: Pace,
+}
+
+/// By how many halvings some ranges are narrower than they were.
+pub(super) fn bits(before: &[Interval], after: &[Interval]) -> f64 {
+    const MOST: f64 = 8.0;
+    let gain = |(old, new): (&Interval, &Interval)| match (old.is_bounded(), new.is_bounded()) {
+        (false, true) => MOST,
+        (true, _) if old != new && split::is_divisible(*old) => ((old.hi() - old.lo())
+            / (new.hi() - new.lo()))
+        .log2()
+        .min(MOST),
+        _ => 0.0,
+    };
+    before.iter().zip(after).map(gain).sum()
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(goal: &'a Goal<'a>, pace: Pace) -> Self {
+        Self {
+            goal,
+            propagator: Propagator::new(&goal.graph),
+            bytes: Vec::new(),
+            pace,
+        }
+    }
+
+    pub(super) fn record(&mut self, step: &Step) {
+        step.encode(&mut self.bytes);
+    }
+
+    fn must_end(&self) -> bool {
+        self.bytes.len() > BYTES || (self.goal.stop)().is_some()
+    }
+
+    /// Makes at most `room` splits. The error is a state that can be neither closed nor split.
+    pub(super) fn part(mut self, state: State, room: usize) -> Result<Part, State> {
+        let _mode = DefaultMode::enter();
+        let regions = match &self.goal.claim {
+            Claim::Covered(regions) => &regions[..],
+            Claim::AtLeast(_) => &[],
+        };
+        let mut stack = vec![(state, Vec::from_iter(0..regions.len()))];
+        let (mut deferred, mut splits) = (Vec::new(), 0);
+        while let Some((mut state, mut near)) = stack.pop() {
+            if splits >= room.min(SPLITS) || self.must_end() {
+                self.record(&Step::Defer);
+                deferred.push(state);
+                continue;
+            }
+            let Ok(face) = self.narrow(&mut state, &mut near) else {
+                continue;
+            };
+            let graph = &self.goal.graph;
+            let Some((node, point)) = face.or_else(|| split::choose(graph, &state, splits)) else {
+                return Err(state);
+            };
+            splits += 1;
+            self.record(&Step::Split(node, point));
+            for side in [(point, f64::INFINITY), (f64::NEG_INFINITY, point)] {
+                let (mut half, side) = (state.clone(), Interval::new(side.0, side.1));
+                if self.propagator.restrict(&mut half, node, side).is_ok() {
+                    stack.push((half, near.clone()));
+                }
+            }
+        }
+        Ok(Part {
+            bytes: self.bytes,
+            deferred,
+            pace: self.pace,
+        })
+    }
+
+    /// Narrows a state while that pays, or closes it. Gives a face of the result's boxes, if it is
+    /// best split there. `near` has the boxes that it may meet.
+    fn narrow(
+        &mut self,
+        state: &mut State,
+        near: &mut Vec<usize>,
+    ) -> Result<Option<(usize, f64)>, Empty> {
+        let mut gain = f64::INFINITY;
+        loop {
+            if let Some(step) = self.closing_step(state, near) {
+                self.record(&step);
+                return Err(Empty);
+            }
+            let face = faces::as_found(self.goal, state, near);
+            if face.is_some() || gain < AGAIN || self.must_end() {
+                return Ok(face.or_else(|| faces::as_claimed(self.goal, state, near)));
+            }
+            gain = 0.0;
+            for tool in self.pace.order() {
+                if gain < AGAIN && self.pace.is_due(tool) {
+                    gain += self.apply(tool, state)?;
+                }
+            }
+        }
+    }
+
+    /// Uses a tool, and gives the bits gained.
+    fn apply(&mut self, tool: Tool, state: &mut State) -> Result<f64, Empty> {
+        let before = state[..self.goal.graph.declared()].to_vec();
+        let (revisions, mut work) = (self.propagator.revisions(), 0.0);
+        let outcome = match tool {
+            Tool::Shaving => self.shave(state),
+            Tool::Relaxation => self.relax(state, &mut work),
+        };
+        work += (self.propagator.revisions() - revisions) as f64;
+        let gain = outcome.map(|()| bits(&before, state));
+        self.pace
+            .record(tool, gain.unwrap_or(REFUTATION * before.len() as f64), work);
+        gain
+    }
+
+    fn relax(&mut self, state: &mut State, work: &mut f64) -> Result<(), Empty> {
+        let Some((cuts, sums)) = relax::propose(&self.goal.graph, state, work) else {
+            return Ok(());
+        };
+        let Some(outcome) = self.propagator.combine(state, &cuts, &sums) else {
+            return Ok(());
+        };
+        self.record(&Step::Combine(cuts, sums));
+        outcome
+    }
+
+    fn closing_step(&self, state: &State, near: &mut Vec<usize>) -> Option<Step> {
+        let Goal { graph, claim, .. } = self.goal;
+        if claim.bounds(graph, state) {
+            return Some(Step::Bounded);
+        }
+        if let Claim::Covered(regions) = claim {
+            near.retain(|&k| {
+                regions[k]
+                    .bounds
+                    .iter()
+                    .zip(state)
+                    .all(|(a, b)| a.intersects(*b))
+            });
+            if let Some(&region) = near.iter().find(|&&k| claim.covers(graph, state, k)) {
+                return Some(Step::Covered(region));
+            }
+            if let [region] = near[..]
+                && let Some(test) = root::propose(graph, state, &regions[region].bounds)
+                && claim.isolates(graph, state, region, &test).is_some()
+            {
+                return Some(Step::Root(region, test));
+            }
+        }
+        self.outweighed(state)
+    }
+
+    fn outweighed(&self, state: &State) -> Option<Step> {
+        /// A term below this in size is left to plain ranges.
+        const HUGE: f64 = 1e100;
+        let graph = &self.goal.graph;
+        let sums = graph
+            .nodes()
+            .iter()
+            .enumerate()
+            .filter(|(_, x)| matches!(x, Operation::Linear(..)));
+        let mut pairs = sums.flat_map(|(sum, x)| x.operands().map(move |term| (sum, term)));
+        let (sum, divisor) = pairs.find(|&(sum, term)| {
+            state[term].mag() > HUGE && graph.is_outweighed(state, sum, term)
+        })?;
+        Some(Step::Outweigh(sum, divisor))
+    }
+}
