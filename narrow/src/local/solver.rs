@@ -13,6 +13,8 @@ use crate::{Problem, Relation};
 
 /// Tuning: a range narrower than this share of its size is taken as one value.
 const FIXED: f64 = 1e-10;
+/// About the work of finding that a system is too large to factor.
+const REFUSAL_WORK: u64 = 10_000_000;
 /// Tuning: the most roundings that are taken back.
 const MOST_RETRIES: usize = 8;
 
@@ -157,7 +159,7 @@ pub(crate) fn solve(
         rows(problem),
         barrier,
     ) else {
-        return (None, 100 * problem.plain.cell_count as u64 + 10_000_000);
+        return (None, 100 * problem.plain.cell_count as u64 + REFUSAL_WORK);
     };
     (
         interior.solve(stop).then(|| interior.point(start.len())),

@@ -82,8 +82,10 @@ impl Prover {
             .enumerate()
             .map(|(variable, x)| self.known_value(variable, *x));
         let reduction = self.problem.reduce(rows, values.collect());
-        self.equations.evaluator.work +=
-            FRACTION_WORK * reduction.as_ref().map_or(5000, |x| x.work as u64);
+        self.equations.evaluator.work += FRACTION_WORK
+            * reduction
+                .as_ref()
+                .map_or(40 * rows.len() as u64, |x| x.work as u64);
         reduction
     }
 

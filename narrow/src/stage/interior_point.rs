@@ -14,6 +14,8 @@ const ALLOWANCE: u64 = 1_000_000;
 const FAR: f64 = 1e5;
 /// The run, of each three, that starts from a scattered point.
 const SCATTERED: u32 = 2;
+/// With no more variables than this, simpler means get the first box, which they often finish.
+const FEW_VARIABLES: usize = 24;
 const MOST_REMEMBERED: usize = 100_000;
 
 /// Rounds the integers of a point, and runs an interior-point method on the other variables. It starts
@@ -23,6 +25,7 @@ const MOST_REMEMBERED: usize = 100_000;
 pub struct InteriorPoint {
     spent: u64,
     runs: u32,
+    has_waited: bool,
     /// The values of the integers that have been tried, hashed.
     tried: HashSet<u64>,
 }
@@ -84,7 +87,14 @@ impl Stage for InteriorPoint {
             f64::INFINITY => SHARE_WITHOUT_POINT,
             _ => SHARE,
         };
-        if self.spent > (share * before as f64) as u64 + ALLOWANCE.min(before) {
+        let is_first_turn = !std::mem::replace(&mut self.has_waited, true);
+        let is_small = suggestion.len() <= FEW_VARIABLES
+            && !has_integers
+            && context.suggested_split().is_none();
+        if is_first_turn && is_small {
+            return Ok(Effect::Ran);
+        }
+        if self.spent > (share * before as f64) as u64 + ALLOWANCE.min(before / 8) {
             return Ok(Effect::Ran);
         }
         if is_new && self.tried.len() < MOST_REMEMBERED {

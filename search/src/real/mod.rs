@@ -118,6 +118,11 @@ impl<'a> Solver<'a> {
         self
     }
 
+    /// Whether only the built-in stages narrow a box.
+    fn is_plain(&self) -> bool {
+        self.contracted == 0 && !self.has_own_pipeline
+    }
+
     fn note_variables(&mut self, variables: &[usize]) {
         let ends = variables.iter().map(|variable| variable.saturating_add(1));
         self.contracted = ends.fold(self.contracted, usize::max);

@@ -45,9 +45,7 @@ pub(super) struct Turn {
 impl Solver<'_> {
     /// `None` if the user has a part in the search, which may tie the variables together.
     pub(super) fn parts<'m>(&self, whole: &'m Model) -> Option<Parts<'m>> {
-        let is_plain = self.contracted == 0
-            && !self.has_own_pipeline
-            && !self.without.contains(&Technique::Presolve);
+        let is_plain = self.is_plain() && !self.without.contains(&Technique::Presolve);
         is_plain.then(|| Parts {
             whole,
             parts: None,
