@@ -1,4 +1,4 @@
-"""Runs SCIP on one model, and prints what it found as JSON. Arguments: seconds, megabytes, the model."""
+"""Runs SCIP on one model, and prints the result as JSON. Arguments: seconds, megabytes, model."""
 
 import json
 import resource

@@ -194,8 +194,15 @@ impl Problem {
                 lowered.cut_tails(&plain, &cones, &mut bounds);
             }
         }
-        let recognise =
-            |goal: Root| Fit::recognise(&plain, &goal, &cones.last()?.variables, &lowered.integer);
+        let recognise = |goal: Root| {
+            Fit::recognise(
+                &plain,
+                &goal,
+                &cones.last()?.variables,
+                &lowered.integer,
+                &bounds,
+            )
+        };
         let fit = lowered
             .goal
             .filter(|_| !without.contains(&Technique::Rewriting))

@@ -25,6 +25,10 @@ use crate::eval::{Cell, Instruction, Tape};
 const MOST_VARIABLES: usize = 16;
 const FEWEST_READINGS: usize = 12;
 const READINGS_PER_VARIABLE: usize = 3;
+/// Tuning: so many readings are enough, if they are two more than the variables and the parameters are
+/// few and bounded. Otherwise HC4 is the better tool for a short sum.
+const FEWEST_FOR_FEW_PARAMETERS: usize = 5;
+const FEW_PARAMETERS: usize = 3;
 
 /// The objective is `outer` of the sum of the squares plus `constant`.
 #[derive(Debug)]
@@ -108,8 +112,9 @@ impl Fit {
         root: &Root,
         variables: &[Cell],
         is_integer: &[bool],
+        domains: &[Interval],
     ) -> Option<Self> {
-        let fewest = FEWEST_READINGS.max(READINGS_PER_VARIABLE * variables.len());
+        let fewest = FEWEST_FOR_FEW_PARAMETERS.max(variables.len() + 2);
         if variables.len() > MOST_VARIABLES
             || variables.is_empty()
             || tape.instructions.len() < 2 * fewest
@@ -165,6 +170,11 @@ impl Fit {
                 parameters.extend(amplitudes.pop());
             }
         }
+        let is_long =
+            readings.len() >= FEWEST_READINGS.max(READINGS_PER_VARIABLE * variables.len());
+        let is_simple = parameters.len() <= FEW_PARAMETERS
+            && parameters.iter().all(|&x| domains[x].is_bounded());
+        (is_long || is_simple).then_some(())?;
         let mut templates = Templates::new(&source, &amplitudes, &parameters);
         readings
             .iter()
