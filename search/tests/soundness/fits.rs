@@ -41,13 +41,13 @@ fn fit(rng: &mut Rng, kind: u8, reach: f64) -> (Model, Vec<f64>) {
         let residual = &value - (value.range(&at).mid() + noise * (rng.f64() - 0.5));
         residual.powi(2) / (1 + reading % 3)
     };
-    let sum: Expr = (0..if reach == 3.0 && kind % 3 == 0 {
+    let is_short = reach == 3.0 && kind.is_multiple_of(3);
+    let count = if is_short {
         7
     } else {
         13 + i32::from(kind) * 2
-    })
-        .map(square)
-        .sum();
+    };
+    let sum: Expr = (0..count).map(square).sum();
     model.minimize(if kind % 4 == 3 {
         2 * (sum + 1).sqrt() - 1
     } else {
