@@ -23,6 +23,15 @@ def check_certificate(
     """Check that `result` misses no solution of `model`, or no better point. Raise `Error` if not.
 
     `certificate` is the file that `solve` or `optimize` wrote with this result.
+
+    >>> import tempfile
+    >>> model = surebox.Model()
+    >>> model.require(model.variable("x", -9, 9) ** 2 == 2)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result = surebox.solve(model, certificate=f"{folder}/proof")
+    ...     surebox.check_certificate(model, result, f"{folder}/proof")
+    >>> len(result)
+    2
     """
     if not isinstance(result, Result):
         raise TypeError("expected a Result, such as solve(model, certificate=path) gives")
