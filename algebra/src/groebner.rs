@@ -144,6 +144,7 @@ fn reduce<C: Coefficient>(
 ) -> Result<Terms<C>, GaveUp> {
     let mut simplified = terms.first().map_or(0, |(_, x)| x.words());
     while let Some(&(monomial, _)) = terms.get(place) {
+        budget.spend(by.len())?;
         let Some(other) = by.iter().find(|other| other[0].0.divides(monomial)) else {
             place += 1;
             continue;
@@ -156,6 +157,8 @@ fn reduce<C: Coefficient>(
             simplified = terms[0].1.words();
         }
     }
+    let size = terms.first().map_or(0, |(_, x)| x.words());
+    budget.spend((terms.len() + 40) * size * size / 2)?;
     C::simplify(&mut terms);
     Ok(terms)
 }

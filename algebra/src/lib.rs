@@ -21,6 +21,7 @@
 mod dependence;
 mod eigen;
 mod groebner;
+mod homotopy;
 mod isolation;
 mod monomial;
 mod polynomial;
@@ -31,6 +32,7 @@ mod univariate;
 pub use dashu_int::IBig as Integer;
 pub use dashu_ratio::RBig as Rational;
 pub use dependence::dependent;
+pub use homotopy::Homotopy;
 pub use polynomial::{Polynomial, Powers, enclose};
 pub use quotient::Quotient;
 pub use roots::Root;

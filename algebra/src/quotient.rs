@@ -84,7 +84,7 @@ pub(crate) fn combine<'a, S: Scalar + 'a>(
         let mut work = length;
         for (total, entry) in sum.iter_mut().zip(row.iter()).filter(|(_, x)| !x.is_zero()) {
             total.add_product(weight, entry);
-            work += total.work();
+            work += total.work().max(weight.work() + entry.work());
         }
         budget.spend(work)?;
     }

@@ -14,7 +14,7 @@ use crate::quotient::{Matrix, combine};
 use crate::univariate::{
     Dense, add_multiple, divide, gcd, product_modulo, square_free, trimmed, whole,
 };
-use crate::{Budget, GaveUp, Integer, Polynomial, Quotient, Rational, enclose};
+use crate::{Budget, GaveUp, Integer, Polynomial, Quotient, Rational, enclose, fraction_work};
 
 /// The linear forms that are tried, for one that takes another value at each root.
 const FORMS: i32 = 6;
@@ -89,6 +89,8 @@ impl Span {
             let Some(pivot) = vector.iter().position(|x| !x.is_zero()) else {
                 return Ok((span, meaning));
             };
+            let sizes = vector.iter().chain(&meaning).map(fraction_work);
+            budget.spend(sizes.map(|x| x + fraction_work(&vector[pivot])).sum())?;
             let scaled = |row: &Dense| row.iter().map(|x| x / &vector[pivot]).collect();
             span.rows.push((pivot, scaled(&vector), scaled(&meaning)));
             power = combine(power.iter().zip(matrix), matrix.len(), budget)?;

@@ -32,7 +32,7 @@ pub fn add_multiple(
         .filter(|(_, x)| !x.is_zero())
     {
         *total += factor * x;
-        budget.spend(fraction_work(total))?;
+        budget.spend(fraction_work(total).max(fraction_work(factor) + fraction_work(x)))?;
     }
     Ok(())
 }

@@ -25,7 +25,7 @@ mod testing;
 
 use model::expr;
 
-pub use algebra::Cover;
+pub use algebra::{Continuation, Cover};
 pub use compile::{Problem, ProblemBuilder, UndeclaredVariable};
 pub use contractor::{Method, Narrower};
 pub use eval::network::split_point;

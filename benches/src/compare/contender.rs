@@ -6,21 +6,23 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use surebox_formats::read_model;
 use wait_timeout::ChildExt;
 
-use super::{Case, Finding, plugin, scip};
+use super::{Case, Finding, phc, plugin, scip};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Ibex,
     Scip,
+    Phc,
     Surebox,
     Plugin,
 }
 
 impl Kind {
     pub fn is_peer(self) -> bool {
-        matches!(self, Self::Ibex | Self::Scip)
+        matches!(self, Self::Ibex | Self::Scip | Self::Phc)
     }
 }
 
@@ -50,21 +52,41 @@ impl Contender {
     /// Times a whole process by the wall clock. The outer error is that it could not be started.
     pub fn run(&self, case: &Case, timeout: Duration) -> Result<Run> {
         let folder = tempfile::tempdir()?;
-        let [out, err, boxes] = ["out", "err", "boxes.cov"].map(|name| folder.path().join(name));
+        let [out, err, boxes, system] =
+            ["out", "err", "boxes.cov", "system"].map(|name| folder.path().join(name));
+        let read = || {
+            anyhow::Ok(
+                read_model(&case.model.to_string_lossy(), &fs::read(&case.model)?, None)?.model,
+            )
+        };
+        let translated = (self.kind == Kind::Phc).then(read).transpose()?;
+        if let Some(model) = &translated {
+            let Some(text) = phc::input(model).filter(|_| !case.optimize) else {
+                return Ok(Err("it takes only square polynomial systems".into()));
+            };
+            fs::write(&system, text)?;
+        }
         let mut command = Command::new(&self.program);
         match self.kind {
             // Ibex would otherwise write its boxes beside the model.
             Kind::Ibex => command
                 .args((!case.optimize).then_some("-s"))
                 .arg("-o")
-                .arg(boxes),
+                .arg(&boxes),
             Kind::Scip => command
                 .args(scip::arguments(timeout))
                 .env("OMP_NUM_THREADS", "1"),
+            // With a fixed seed. It adds the roots to its input.
+            Kind::Phc => command.args(["-b", "-0"]).arg(&system),
             Kind::Surebox => command.args([case.command(), "--json"]),
             Kind::Plugin => command.args([plugin::FLAG, case.command()]),
         };
-        command.args(&self.options).arg(&case.model);
+        let last = if self.kind == Kind::Phc {
+            &boxes
+        } else {
+            &case.model
+        };
+        command.args(&self.options).arg(last);
         command
             .stdin(Stdio::null())
             .stdout(File::create(&out)?)
@@ -102,6 +124,10 @@ impl Contender {
             )),
             Kind::Ibex => Finding::from_ibex(&output),
             Kind::Scip => return Ok(scip::read(&output)),
+            Kind::Phc => phc::read(
+                &fs::read_to_string(system)?,
+                &translated.expect("it was read above"),
+            ),
             Kind::Surebox | Kind::Plugin if has_open_gap(&output) => return Ok(Ok(None)),
             Kind::Surebox | Kind::Plugin => Finding::from_json(&output),
         };

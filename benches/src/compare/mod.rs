@@ -3,6 +3,7 @@
 mod contender;
 mod finding;
 mod manifest;
+mod phc;
 mod plot;
 mod plugin;
 mod scip;
@@ -41,6 +42,10 @@ struct Arguments {
     /// A Python that has PySCIPOpt, to race SCIP as a peer on .nl files
     #[arg(long, value_name = "PATH")]
     scip: Option<PathBuf>,
+
+    /// An installed phc, to race PHCpack's blackbox solver as a peer on polynomial systems
+    #[arg(long, value_name = "PATH")]
+    phc: Option<PathBuf>,
 
     /// The models that are raced at once
     #[arg(long, value_name = "N", default_value = "1")]
@@ -196,6 +201,8 @@ impl Comparison {
             .map(|(name, path)| Contender::new(name, Kind::Ibex, path.into(), Vec::new()));
         let scip = (arguments.scip.iter())
             .map(|python| Contender::new("SCIP", Kind::Scip, python.clone(), Vec::new()));
+        let phc = (arguments.phc.iter())
+            .map(|program| Contender::new("PHCpack", Kind::Phc, program.clone(), Vec::new()));
         let default = [("surebox".into(), String::new())];
         let variants = default
             .iter()
@@ -216,7 +223,12 @@ impl Comparison {
                 vec![index.to_string(), threads.clone()],
             )
         });
-        Ok(peers.chain(scip).chain(variants).chain(plugins).collect())
+        Ok(peers
+            .chain(scip)
+            .chain(phc)
+            .chain(variants)
+            .chain(plugins)
+            .collect())
     }
 }
 

@@ -28,12 +28,15 @@ mod isa;
 mod pack;
 mod scalar;
 mod simd;
+mod singles;
 mod wide;
 
 use std::ops::{Add, Mul, Neg};
 
 pub use isa::{Isa, Kernel};
 pub use pack::{Factor, Pack};
+#[doc(hidden)]
+pub use singles::Singles;
 
 use crate::Interval;
 
@@ -51,6 +54,10 @@ pub trait Lanes:
 {
     /// The mask of all lanes.
     const ALL: u8;
+
+    /// Floats in single precision on the same instruction set: plumbing, not API.
+    #[doc(hidden)]
+    type Singles: Singles;
 
     /// Calls `body` out of line with the instruction set enabled. Mark it `#[inline(always)]`.
     fn outlined<R>(body: impl FnOnce() -> R) -> R;

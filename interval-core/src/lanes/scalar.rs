@@ -7,6 +7,7 @@ impl sealed::Sealed for Interval {}
 
 impl Lanes for Interval {
     const ALL: u8 = 1;
+    type Singles = super::singles::PortableSingles;
 
     fn outlined<R>(body: impl FnOnce() -> R) -> R {
         body()

@@ -113,6 +113,7 @@ impl<S> sealed::Sealed for Wide<S> {}
 
 impl<S: Simd> Lanes for Wide<S> {
     const ALL: u8 = u8::MAX;
+    type Singles = S::Singles;
 
     #[inline(always)]
     fn outlined<R>(body: impl FnOnce() -> R) -> R {

@@ -1,12 +1,14 @@
 //! What exact algebra says of a problem: dependent equations, boxes that cover the roots, and
 //! equations with their denominators cleared. Each is tried only on demand, under a budget.
 
+mod continuation;
 mod decide;
 mod translate;
 
 use surebox_algebra::{Budget, GaveUp, Polynomial, Quotient, dependent};
 use surebox_interval_core::{DefaultMode, Interval};
 
+pub use continuation::Continuation;
 pub(crate) use decide::Solved;
 use translate::{Atom, Translator};
 
@@ -30,21 +32,40 @@ pub enum Cover {
     Unsuitable,
 }
 
+impl Cover {
+    fn of(result: Result<Vec<Vec<Interval>>, GaveUp>) -> Self {
+        match result {
+            Ok(boxes) => Self::Boxes(boxes),
+            Err(GaveUp::Budget) => Self::Unfinished,
+            Err(GaveUp::Unsuitable) => Self::Unsuitable,
+        }
+    }
+}
+
 impl Problem {
     fn certain_equations(&self) -> impl Iterator<Item = usize> {
         self.certain()
             .filter(|&number| self.comparisons[number].relation == Relation::Equal)
     }
 
+    /// The equations that every solution meets, less those that are known to follow from the others.
+    fn independent_equations(&self) -> impl Iterator<Item = usize> {
+        self.logic.iter().filter_map(|item| match item {
+            Logic::Holds(number) => {
+                Some(*number).filter(|&n| self.comparisons[n].relation == Relation::Equal)
+            }
+            _ => None,
+        })
+    }
+
     /// Encloses the solutions by a Gröbner basis and the eigenvalues of its quotient, with at most
     /// about this much work. It ends early once `stop` gives `true`.
     pub fn cover(&self, work: u64, stop: &dyn Fn() -> bool) -> Cover {
         let _mode = DefaultMode::enter();
-        match cover(self, &mut Budget::new(work.saturating_mul(WORK_UNIT), stop)) {
-            Ok(boxes) => Cover::Boxes(boxes),
-            Err(GaveUp::Budget) => Cover::Unfinished,
-            Err(GaveUp::Unsuitable) => Cover::Unsuitable,
-        }
+        Cover::of(cover(
+            self,
+            &mut Budget::new(work.saturating_mul(WORK_UNIT), stop),
+        ))
     }
 
     /// Equations that every solution meets: those that change when their denominators are cleared,
@@ -114,13 +135,7 @@ fn cleared(problem: &Problem, budget: &mut Budget<'_>) -> Result<Vec<Constraint>
 /// The equations that hold wherever the others do and they are defined.
 pub(crate) fn dependent_equations(problem: &Problem, stop: &dyn Fn() -> bool) -> Vec<usize> {
     let budget = &mut Budget::new(SMALL_BUDGET, stop);
-    let is_equation = |item: &Logic| match item {
-        Logic::Holds(number) => {
-            Some(*number).filter(|&n| problem.comparisons[n].relation == Relation::Equal)
-        }
-        _ => None,
-    };
-    let numbers: Vec<usize> = problem.logic.iter().filter_map(is_equation).collect();
+    let numbers: Vec<usize> = problem.independent_equations().collect();
     let mut find = || {
         let mut translator = Translator::new(&[])
             .without_roots_and_angles()

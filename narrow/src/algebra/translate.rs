@@ -52,6 +52,7 @@ pub(super) struct Translator<'a> {
     known: &'a [Interval],
     expands: bool,
     has_reciprocals: bool,
+    folds_constants: bool,
     numbers: BTreeMap<Atom, usize>,
     /// Each atom, and an expression with its value.
     atoms: Vec<(Atom, Expr)>,
@@ -155,6 +156,7 @@ impl<'a> Translator<'a> {
             known,
             expands: true,
             has_reciprocals: false,
+            folds_constants: false,
             numbers: BTreeMap::new(),
             atoms: Vec::new(),
             relations: Vec::new(),
@@ -176,6 +178,36 @@ impl<'a> Translator<'a> {
             has_reciprocals: true,
             ..self
         }
+    }
+
+    /// Takes whatever is made of constants alone, and is no known fraction, as one constant.
+    pub(super) fn folding_constants(self) -> Self {
+        Self {
+            folds_constants: true,
+            ..self
+        }
+    }
+
+    /// The range of an atom, if it is a constant.
+    pub(super) fn constant_range(&self, atom: usize) -> Option<Interval> {
+        let (atom, expr) = self.atoms.get(atom)?;
+        matches!(atom, Atom::Constant(_)).then(|| expr.range(self.known))
+    }
+
+    fn constant(&mut self, node: &Expr) -> Fraction {
+        let atom = Atom::Constant(std::ptr::from_ref(node.op()).addr());
+        self.atom(atom, node).0.into()
+    }
+
+    /// Whether a node has only constant operands, and its value may be no known fraction.
+    fn is_inexact_constant(&self, node: &Expr, x: &[Fraction]) -> bool {
+        let is_constant = |atom: usize| matches!(self.atoms[atom].0, Atom::Constant(_));
+        let is_rational = matches!(
+            node.op(),
+            Op::Variable(_) | Op::Constant(_) | Op::Sum | Op::Neg | Op::Mul | Op::Div | Op::Powi(_)
+        );
+        (x.iter()).all(|x| x.below.is_empty() && x.above.variables().all(is_constant))
+            && !(is_rational && x.iter().all(|x| x.above.degree() == 0))
     }
 
     pub(super) fn atoms(&self) -> impl ExactSizeIterator<Item = &Atom> {
@@ -222,6 +254,9 @@ impl<'a> Translator<'a> {
         x: &[Fraction],
         budget: &mut Budget<'_>,
     ) -> Result<Fraction, GaveUp> {
+        if self.folds_constants && self.is_inexact_constant(node, x) {
+            return Ok(self.constant(node));
+        }
         let half = || Rational::ONE / Rational::from(2);
         let written_out = match node.op() {
             Op::Variable(index) => match self.known.get(*index).filter(|x| x.is_point()) {
@@ -232,10 +267,7 @@ impl<'a> Translator<'a> {
             },
             Op::Constant(number) => Some(match number.exact() {
                 Some(value) => Fraction::constant(value),
-                None => self
-                    .atom(Atom::Constant(std::ptr::from_ref(node.op()).addr()), node)
-                    .0
-                    .into(),
+                None => self.constant(node),
             }),
             Op::Sum => Some(Fraction::sum(x, budget)?),
             Op::Neg => Some(x[0].scaled(Rational::NEG_ONE)),
@@ -410,18 +442,24 @@ impl<'a> Translator<'a> {
         }))
     }
 
-    /// A system whose real roots include the points where these polynomials are 0 and the expressions
-    /// are defined, and the number of its unknowns. Past the atoms, each is the reciprocal of something
-    /// that must not be 0. An atom that does not occur is set to 0.
-    pub(super) fn system(
-        &self,
-        mut equations: Vec<Polynomial>,
-    ) -> Result<(Vec<Polynomial>, usize), GaveUp> {
+    /// These polynomials, and what makes their real roots include the points where they are 0 and the
+    /// expressions are defined. Past the atoms, each unknown is the reciprocal of something that must
+    /// not be 0.
+    pub(super) fn with_relations(&self, mut equations: Vec<Polynomial>) -> Vec<Polynomial> {
         equations.extend(self.relations.iter().cloned());
-        let unknowns = self.atoms.len() + self.nonzero.len();
         for (factor, number) in self.nonzero.iter().zip(self.atoms.len()..) {
             equations.push(&(factor * &Polynomial::variable(number)) - &Polynomial::one());
         }
+        equations
+    }
+
+    /// The same, and the number of its unknowns. An atom that does not occur is set to 0.
+    pub(super) fn system(
+        &self,
+        equations: Vec<Polynomial>,
+    ) -> Result<(Vec<Polynomial>, usize), GaveUp> {
+        let mut equations = self.with_relations(equations);
+        let unknowns = self.atoms.len() + self.nonzero.len();
         let used: BTreeSet<usize> = equations.iter().flat_map(Polynomial::variables).collect();
         let unused = (0..unknowns).filter(|atom| !used.contains(atom));
         equations.extend(unused.map(Polynomial::variable));

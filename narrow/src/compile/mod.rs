@@ -5,6 +5,7 @@ pub(crate) mod graph;
 mod lowered;
 mod presolve;
 mod structure;
+mod symmetry;
 pub(crate) mod tape;
 
 use std::sync::Arc;

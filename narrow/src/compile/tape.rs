@@ -77,7 +77,7 @@ fn prepare(factor: Interval) -> Factor {
     Factor::new(factor).expect("the graph keeps only moderate factors of known sign")
 }
 
-fn work(function: Option<Function>) -> u64 {
+pub(crate) fn work(function: Option<Function>) -> u64 {
     match function {
         None => 1,
         Some(Function::Mul | Function::Div) => 4,

@@ -1,42 +1,140 @@
-//! Narrowing to the boxes in which exact algebra encloses the roots.
+//! Narrowing to the boxes in which continuation or exact algebra encloses the roots.
 
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::{BoxContext, Cover, Effect, Inconsistent, Interval, Problem, Purpose, Stage, Timing};
+use crate::{
+    BoxContext, Continuation, Cover, Effect, Inconsistent, Interval, Problem, Purpose, Stage,
+    Timing,
+};
 
-/// Tuning: the work of the first attempt, and the factor by which each later one has more.
+/// Tuning: the work of the first attempt at a Gröbner basis, and the factor by which each later one has more.
 const FIRST_BUDGET: u64 = 5_000_000;
 const GROWTH: u64 = 6;
 /// Tuning: an attempt waits until the search has done this multiple of its budget. The first is for a
-/// problem with a box that nothing else could bound, whose first attempt does not wait.
+/// problem with a box that nothing else could bound, where any work up to `FIRST_BUDGET` does not wait.
 const PATIENCE: [f64; 2] = [0.05, 30.0];
+/// Tuning: the same for continuation, whose cost is known beforehand.
+const PATH_PATIENCE: [f64; 2] = [0.01, 0.3];
+/// Tuning: once it is due, continuation gets this multiple of the search's work. The search goes on
+/// meanwhile, so that each of its threads comes by to take turns.
+const PATH_SHARE: u64 = 30;
+/// Tuning: what continuation may cost when a far box would otherwise stay undecided.
+const LAST_BUDGET: u64 = 2_000_000_000;
+/// Tuning: a Gröbner basis is not tried with more than this share of what continuation would cost.
+const BASIS_SHARE: f64 = 0.2;
+/// Tuning: a box of this relative width is about one root.
+const TINY: f64 = 1e-7;
 
-/// Once a [cover](Problem::cover) of the roots is known, keeps the part of each box that meets it. It
-/// looks for one at once if a variable stays unbounded, and otherwise only in a long search.
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
+struct Shared {
+    cover: OnceLock<Vec<Vec<Interval>>>,
+    paths: Continuation,
+    are_paths_futile: AtomicBool,
+    /// The cost up to which continuation is due.
+    allowed: AtomicU64,
+    /// The next Gröbner basis's budget, unless there is none to find. One thread at a time tries.
+    budget: Mutex<Option<u64>>,
+}
+
+/// Once a cover of the roots is known, keeps the part of each box that meets it. It looks for one by
+/// [`Continuation`] and by a [Gröbner basis](Problem::cover): at once if a variable stays unbounded,
+/// and otherwise when the search has cost about as much.
+#[derive(Clone, Default)]
 pub struct Algebra {
-    /// `None` inside says that there is none to find.
-    cover: Arc<OnceLock<Option<Vec<Vec<Interval>>>>>,
-    /// The next attempt's budget. One thread at a time makes an attempt.
-    budget: Arc<Mutex<u64>>,
+    shared: Arc<Shared>,
     was_unbounded: bool,
+    /// The work of the search up to which this thread's turns at continuation are paid for.
+    paid: Option<u64>,
+}
+
+impl std::fmt::Debug for Algebra {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (formatter.debug_struct("Algebra"))
+            .field("cover", &self.shared.cover)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Algebra {
-    fn attempt(&mut self, context: &BoxContext<'_>) {
-        self.was_unbounded |= !context.variables().iter().all(|x| x.is_bounded());
-        let Ok(mut budget) = self.budget.try_lock() else {
+    /// The most that a method with such patience may cost by now.
+    fn allowance(&self, patience: [f64; 2], work: u64) -> u64 {
+        let earned = work as f64 / patience[usize::from(!self.was_unbounded)];
+        (earned as u64).max(if self.was_unbounded { FIRST_BUDGET } else { 0 })
+    }
+
+    /// Gives the work.
+    fn follow_paths(&mut self, context: &BoxContext<'_>) -> u64 {
+        let (
+            Shared {
+                cover,
+                paths,
+                are_paths_futile,
+                allowed,
+                ..
+            },
+            now,
+        ) = (&*self.shared, context.work());
+        let is_urgent =
+            context.is_last_chance() && context.variables().iter().any(|x| x.width() > 1.0);
+        let is_urgent = is_urgent && self.was_unbounded;
+        let own = self
+            .allowance(PATH_PATIENCE, now)
+            .max(LAST_BUDGET * u64::from(is_urgent));
+        let (allowed, mut total) = (allowed.fetch_max(own, Relaxed).max(own), 0);
+        // An unbounded box has a first turn that is long enough for most small systems.
+        let mut free = if self.paid.is_none() && self.was_unbounded {
+            FIRST_BUDGET / 5
+        } else {
+            0
+        };
+        let paid = self.paid.get_or_insert(now);
+        while (*paid <= now || is_urgent) && !context.is_interrupted() {
+            let is_due = paths.cost() <= allowed;
+            let work = if is_due { paths.advance(context) } else { 0 };
+            if work == 0 && is_urgent && is_due && paths.cover() == Cover::Unfinished {
+                // Other threads have the last turns.
+                std::thread::yield_now();
+            } else if work == 0 {
+                *paid = now;
+                break;
+            }
+            *paid += work.saturating_sub(free) / PATH_SHARE;
+            (total, free) = (total + work, free.saturating_sub(work));
+        }
+        match (total > 0 || is_urgent).then(|| paths.cover()) {
+            Some(Cover::Boxes(boxes)) => _ = cover.set(boxes),
+            Some(Cover::Unsuitable) => are_paths_futile.store(true, Relaxed),
+            _ => {}
+        }
+        total
+    }
+
+    fn try_basis(&self, context: &BoxContext<'_>) {
+        let Shared {
+            cover,
+            paths,
+            are_paths_futile,
+            budget,
+            ..
+        } = &*self.shared;
+        let Ok(mut next) = budget.try_lock() else {
             return;
         };
-        let wait = PATIENCE[usize::from(!self.was_unbounded)] * *budget as f64;
-        if context.work() as f64 >= wait || (self.was_unbounded && *budget == FIRST_BUDGET) {
+        let is_due = |budget: &u64| {
+            *budget <= self.allowance(PATIENCE, context.work())
+                && (are_paths_futile.load(Relaxed)
+                    || *budget as f64 <= BASIS_SHARE * paths.cost() as f64)
+        };
+        if let Some(budget) = next.filter(is_due) {
+            *next = None;
             match context
                 .problem()
-                .cover(*budget, &|| context.is_interrupted())
+                .cover(budget, &|| context.is_interrupted())
             {
-                Cover::Boxes(boxes) => _ = self.cover.set(Some(boxes)),
-                Cover::Unfinished => *budget = budget.saturating_mul(GROWTH),
-                _ => _ = self.cover.set(None),
+                Cover::Boxes(boxes) => _ = cover.set(boxes),
+                Cover::Unfinished => *next = Some(budget.saturating_mul(GROWTH)),
+                _ => {}
             }
         }
     }
@@ -48,8 +146,12 @@ impl Stage for Algebra {
     }
 
     fn prepare(&mut self, problem: &Problem) -> bool {
+        let shared = Shared {
+            budget: Some(FIRST_BUDGET).into(),
+            ..Shared::default()
+        };
         *self = Self {
-            budget: Arc::new(FIRST_BUDGET.into()),
+            shared: Arc::new(shared),
             ..Self::default()
         };
         problem.objective_row().is_none() && problem.has_equations() && problem.is_determined()
@@ -60,27 +162,43 @@ impl Stage for Algebra {
     }
 
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
-        if self.cover.get().is_none() && context.purpose() == Purpose::Isolate {
-            self.attempt(context);
+        if self.shared.cover.get().is_none() && context.purpose() == Purpose::Isolate {
+            self.was_unbounded |= !context.variables().iter().all(|x| x.is_bounded());
+            let is_futile = self.shared.are_paths_futile.load(Relaxed);
+            let work = if is_futile {
+                0
+            } else {
+                self.follow_paths(context)
+            };
+            if self.shared.cover.get().is_none() {
+                self.try_basis(context);
+            }
+            context.spend(work);
         }
-        let Some(Some(cover)) = self.cover.get() else {
+        let Some(cover) = self.shared.cover.get() else {
             return Ok(Effect::Ran);
         };
-        let mut hull = vec![Interval::EMPTY; context.variables().len()];
+        let is_tiny = |sides: &[Interval]| {
+            sides
+                .iter()
+                .all(|x| x.is_bounded() && x.width() <= TINY * x.mag().max(1.0))
+        };
+        let (mut hull, mut are_tiny) = (vec![Interval::EMPTY; context.variables().len()], true);
         for sides in cover {
-            let common = || {
-                sides
-                    .iter()
-                    .zip(context.variables())
-                    .map(|(a, b)| a.intersect(*b))
-            };
-            if common().all(|x| !x.is_empty()) {
-                hull.iter_mut()
-                    .zip(common())
-                    .for_each(|(all, x)| *all = all.hull(x));
+            let pairs = || sides.iter().zip(context.variables());
+            if pairs().all(|(a, b)| a.intersects(*b)) {
+                let common: Vec<_> = pairs().map(|(a, b)| a.intersect(*b)).collect();
+                are_tiny &= is_tiny(&common);
+                (hull.iter_mut().zip(common)).for_each(|(all, x)| *all = all.hull(x));
             }
         }
         context.spend(cover.len() as u64);
-        context.narrow_all(&hull).map(|()| Effect::Ran)
+        context.narrow_all(&hull)?;
+        let is_spread = are_tiny && !is_tiny(&hull) && context.purpose() == Purpose::Isolate;
+        Ok(if is_spread {
+            Effect::Tight
+        } else {
+            Effect::Ran
+        })
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::lanes::Isa;
 use surebox_propagate::Inconsistent;
 
 use super::workspace::Workspace;
@@ -59,6 +60,15 @@ impl BoxContext<'_> {
     /// What the box is narrowed for.
     pub fn purpose(&self) -> Purpose {
         self.purpose
+    }
+
+    /// Whether the box will not be split, and so stays undecided unless a stage or a proof decides it.
+    pub fn is_last_chance(&self) -> bool {
+        self.space.is_last_chance
+    }
+
+    pub(crate) fn isa(&self) -> Isa {
+        self.space.isa
     }
 
     /// The range of each variable. [`Expr::range`](crate::Expr::range) encloses any expression on them.

@@ -147,6 +147,8 @@ pub enum Effect {
     Isolated,
     /// It found a better feasible point.
     Improved,
+    /// The box seems to be the hull of several roots, so that only a split can help. No further stage runs.
+    Tight,
 }
 
 /// When a stage runs on a box.

@@ -9,7 +9,7 @@ use surebox_propagate::scheduler::Fifo;
 use surebox_propagate::{Contractor, Engine, Inconsistent, Scheduler, Stats, Stopping, Trail};
 
 use super::optimizer::Optimizer;
-use super::pacing::Ledger;
+use super::pacing::{Ledger, Recent};
 use super::workspace::{Workspace, bits};
 use super::{
     BoxContext, Effect, Hint, Incumbent, LeastSquares, Pipeline, Purpose, Stage, Timing,
@@ -24,7 +24,7 @@ use crate::{Problem, Prover, Technique};
 /// Tuning: halving this many times the variables' count of sides halves the search below a box.
 const SIDES_PER_HALVING: f64 = 2.0 / 3.0;
 /// Tuning: a saving that is worth another round, before the reserve or a split.
-const GOOD_SAVING: f64 = 0.5;
+const GOOD_SAVING: f64 = 0.45;
 /// Tuning: what a stage that runs once is taken to save at least, so that it never quite stops.
 const LEAST_SAVING: f64 = 0.03;
 /// Tuning: where a stage chooses the splits, the dense stages wait for this work times the variables squared.
@@ -115,11 +115,14 @@ impl PrunerBuilder {
         Ok(Pruner {
             stages: stages.filter_map(paced).collect(),
             is_paced: !self.without.contains(&Technique::Adaptivity),
-            is_isolated: false,
+            verdict: Effect::Ran,
+            box_work: Recent::default(),
+            box_start: None,
             space: Workspace {
                 network: Network::new(problem.program.clone(), precision, self.scheduler.clone()),
                 relaxer: Relaxer::new(isa),
                 is_relaxed: None,
+                is_last_chance: false,
                 optimizer: Optimizer::new(isa),
                 prover: Prover::new(problem.clone(), self.isa).with_interrupt(self.halt.clone()),
                 filters: self.filters.with_scheduler(self.scheduler),
@@ -132,6 +135,7 @@ impl PrunerBuilder {
                 scratch: Vec::new(),
                 impacts: Vec::new(),
                 trail: Trail::new(),
+                isa,
                 problem,
             },
         })
@@ -169,7 +173,11 @@ pub struct Pruner {
     space: Workspace,
     stages: Vec<Paced>,
     is_paced: bool,
-    is_isolated: bool,
+    /// What the latest stage said of the box.
+    verdict: Effect,
+    box_work: Recent,
+    /// The work that had been done when the box was loaded.
+    box_start: Option<u64>,
 }
 
 impl Pruner {
@@ -220,7 +228,12 @@ impl Pruner {
 
     /// Whether a stage found that the box seems to hold exactly one root.
     pub fn is_isolated(&self) -> bool {
-        self.is_isolated
+        self.verdict == Effect::Isolated
+    }
+
+    /// Whether a stage found that no other can narrow the box.
+    fn is_settled(&self) -> bool {
+        matches!(self.verdict, Effect::Isolated | Effect::Tight)
     }
 
     /// Whether the box lies so far out that the arithmetic overflows, and splitting is futile.
@@ -235,8 +248,29 @@ impl Pruner {
 
     /// Takes a box of the variables, and perhaps of further dimensions, without narrowing it.
     pub fn load(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
-        self.is_isolated = false;
+        self.verdict = Effect::Ran;
+        if let Some(start) = self.box_start.replace(self.space.work()) {
+            self.box_work.add(self.work().saturating_sub(start) as f64);
+        }
         self.space.load(domains)
+    }
+
+    /// Cuts a dimension into slices, and gives the dimensions of those that HC4 leaves, in order.
+    /// They cover the box's solutions. It gives none, and the box is best halved, if that is huge, tiny
+    /// or [tight](Effect::Tight).
+    ///
+    /// # Panics
+    /// If there is no such dimension.
+    pub fn slices(&mut self, dimension: usize) -> Result<Vec<Vec<Interval>>, Inconsistent> {
+        let _mode = DefaultMode::enter();
+        assert!(
+            dimension < self.space.problem.dimension_count(),
+            "no such dimension"
+        );
+        match self.verdict {
+            Effect::Tight => Ok(Vec::new()),
+            _ => self.space.network.slices(dimension),
+        }
     }
 
     /// What was learnt on this box, for the boxes that a split of it makes.
@@ -296,7 +330,7 @@ impl Pruner {
                     Timing::Reserve | Timing::Last => self.saving(gain) < GOOD_SAVING,
                 };
                 if is_wanted && self.is_due(place) {
-                    if self.is_isolated || narrow_enough(self.variables()) {
+                    if self.is_settled() || narrow_enough(self.variables()) {
                         return Ok(());
                     }
                     gain += self.run(place, purpose, incumbent)?;
@@ -314,6 +348,7 @@ impl Pruner {
     pub fn run_each(&mut self, purpose: Purpose) -> Result<(), Inconsistent> {
         let _mode = DefaultMode::enter();
         self.space.is_relaxed = None;
+        self.space.is_last_chance = purpose == Purpose::Isolate;
         for place in 0..self.stages.len() {
             let timing = self.stages[place].timing;
             if timing != Timing::Reserve && (timing != Timing::Last || purpose != Purpose::Pave) {
@@ -344,7 +379,7 @@ impl Pruner {
         purpose: Purpose,
         incumbent: Option<&dyn Incumbent>,
     ) -> Result<f64, Inconsistent> {
-        if self.is_isolated || self.space.is_halted() {
+        if self.is_settled() || self.space.is_halted() {
             return Ok(0.0);
         }
         let (size, before) = (bits(self.variables()), self.space.work());
@@ -383,16 +418,16 @@ impl Pruner {
         let paced = &mut self.stages[place];
         paced.has_gained |= has_acted;
         self.space.idle_work += if paced.has_gained { 0 } else { work };
-        let record = if was_guided {
-            Ledger::record_guided
-        } else {
-            Ledger::record
-        };
-        record(&mut paced.ledger, saving, work, self.space.work());
+        match was_guided {
+            true => paced.ledger.record_guided(saving, work, self.space.work()),
+            false => paced
+                .ledger
+                .record(saving, work, self.space.work(), self.box_work),
+        }
         if let Some(stats) = &mut self.space.stats {
             stats.record(paced.stage.name(), gain, work, result.is_err());
         }
-        self.is_isolated = result? == Effect::Isolated;
+        self.verdict = result?;
         if has_acted {
             self.context(incumbent).propagate()?;
         }

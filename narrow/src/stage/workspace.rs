@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use surebox_interval_core::Interval;
+use surebox_interval_core::lanes::Isa;
 use surebox_propagate::{Context, Engine, Inconsistent, Stats, Trail, Wake};
 
 use super::optimizer::Optimizer;
@@ -20,10 +21,12 @@ const OBJECTIVE_WEIGHT: f64 = 0.2;
 #[derive(Clone)]
 pub(super) struct Workspace {
     pub(super) problem: Arc<Problem>,
+    pub(super) isa: Isa,
     pub(super) network: Network,
     pub(super) relaxer: Relaxer,
     /// Whether the relaxation could be built, if that was tried on this box or one around it.
     pub(super) is_relaxed: Option<bool>,
+    pub(super) is_last_chance: bool,
     pub(super) prover: Prover,
     pub(super) optimizer: Optimizer,
     /// The contractors that run beside HC4, and may remove solutions.
@@ -75,6 +78,7 @@ impl Workspace {
 
     pub(super) fn load(&mut self, domains: &[Interval]) -> Result<(), Inconsistent> {
         (self.is_relaxed, self.optimizer.split) = (None, None);
+        self.is_last_chance = false;
         self.suggestion.clear();
         self.network.load(domains)
     }

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
@@ -132,6 +133,23 @@ impl Signals {
         } else if self.limits.memory.is_some_and(|most| bytes() >= most) {
             self.stop(Stop::Memory);
         }
+    }
+
+    /// Runs long work outside the driver, with a thread that applies the clock meanwhile.
+    pub(crate) fn watched<R>(&self, body: impl FnOnce() -> R) -> R {
+        if self.limits.time.is_none() && self.limits.cancel.is_none() {
+            return body();
+        }
+        std::thread::scope(|scope| {
+            let (_running, finished) = channel::<()>();
+            // Without the thread, the work still ends with its own budget.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while finished.recv_timeout(super::TICK) == Err(RecvTimeoutError::Timeout) {
+                    self.apply_clock();
+                }
+            });
+            body()
+        })
     }
 
     /// Applies the time limit and the cancel flag.

@@ -1,9 +1,9 @@
-//! Splitting a box of a model in two.
+//! Splitting a box of a model.
 
 use std::sync::{Arc, OnceLock};
 
 use surebox_narrow::stage::Split;
-use surebox_narrow::{Problem, Pruner, split_point};
+use surebox_narrow::{Problem, Pruner, Purpose, split_point};
 use surebox_propagate::Inconsistent;
 
 use crate::splitter::{self, Choice, Splitter};
@@ -11,6 +11,10 @@ use crate::{Interval, Node};
 
 /// A dimension counts as narrow below this share of the relative width of the widest.
 const NARROW: f64 = 0.2;
+/// Tuning: the parts into which the slices of a dimension are gathered, after a few splits. In a small
+/// tree a half is mostly decided at once, and more parts would be more nodes.
+const PARTS: usize = 3;
+const FEW_SPLITS: u64 = 24;
 
 /// The width, for each variable, below which it is not split.
 #[derive(Clone)]
@@ -69,6 +73,7 @@ pub(super) struct Brancher {
     blocks: Arc<[usize]>,
     /// The widths of the first box that was split.
     scales: Arc<OnceLock<Vec<f64>>>,
+    splits: u64,
     candidates: Vec<usize>,
     impacts: Vec<f64>,
 }
@@ -87,6 +92,7 @@ impl Brancher {
             scales: Arc::default(),
             splitter,
             takes_advice,
+            splits: 0,
             candidates: Vec::new(),
             impacts: Vec::new(),
         }
@@ -98,23 +104,53 @@ impl Brancher {
         &mut self,
         pruner: &mut Pruner,
         parent: (u32, f64),
-        paving: bool,
+        purpose: Purpose,
         children: &mut Vec<Node<Interval>>,
     ) -> Result<bool, Inconsistent> {
+        let paving = purpose == Purpose::Pave;
+        let Some(chosen) = self.choose(pruner, parent.0, paving)? else {
+            return Ok(false);
+        };
+        self.splits += 1;
+        let is_integer = self.widths.problem.is_integer(chosen);
+        if purpose == Purpose::Isolate
+            && self.takes_advice
+            && !is_integer
+            && self.splits > FEW_SPLITS
+        {
+            let slices = pruner.slices(chosen)?;
+            if !slices.is_empty() {
+                push_parts(&slices, parent, children);
+                return Ok(true);
+            }
+        }
+        let context = pruner.context(None);
+        let kept = if paving {
+            context.variables()
+        } else {
+            context.dimensions()
+        };
+        let halves = halves(kept[chosen], None, is_integer);
+        children.extend(halves.map(|half| child(kept, chosen, half, parent)));
+        Ok(true)
+    }
+
+    /// The dimension to split, unless none may be.
+    fn choose(
+        &mut self,
+        pruner: &mut Pruner,
+        depth: u32,
+        paving: bool,
+    ) -> Result<Option<usize>, Inconsistent> {
         self.impacts.clear();
         self.impacts
             .extend_from_slice(pruner.context(None).impacts()?);
         if self.widths.is_leaf(pruner.variables()) || pruner.has_overflowed() {
-            return Ok(false);
+            return Ok(None);
         }
         let pruner = pruner.context(None);
-        let kept = if paving {
-            pruner.variables()
-        } else {
+        let domains = if self.splitter.splits_sums() && !paving {
             pruner.dimensions()
-        };
-        let domains = if self.splitter.splits_sums() {
-            kept
         } else {
             pruner.variables()
         };
@@ -138,16 +174,9 @@ impl Brancher {
             domains,
             candidates: &self.candidates,
             impacts: &self.impacts[..domains.len()],
-            depth: parent.0,
+            depth,
         };
-        let chosen = splitter::choose(&mut *self.splitter, &choice);
-        let halves = halves(
-            domains[chosen],
-            None,
-            self.widths.problem.is_integer(chosen),
-        );
-        children.extend(halves.map(|half| child(kept, chosen, half, parent)));
-        Ok(true)
+        Ok(Some(splitter::choose(&mut *self.splitter, &choice)))
     }
 
     pub(super) fn is_advised(&self, pruner: &mut Pruner) -> bool {
@@ -183,6 +212,30 @@ impl Brancher {
         halves.rotate_left(split.is_upper_first.into());
         children.extend(halves.map(|half| child(dimensions, split.dimension, half, parent)));
         true
+    }
+}
+
+/// Gathers neighbouring slices into a few boxes. Those start narrower than halves would.
+fn push_parts(
+    slices: &[Vec<Interval>],
+    (depth, priority): (u32, f64),
+    children: &mut Vec<Node<Interval>>,
+) {
+    let count = PARTS.min(slices.len());
+    for part in 0..count {
+        let members = &slices[part * slices.len() / count..(part + 1) * slices.len() / count];
+        let side = |d: usize| {
+            members
+                .iter()
+                .fold(Interval::EMPTY, |all, x| all.hull(x[d]))
+        };
+        // The parts' shares of the domain add up to no more than their parent's.
+        let halvings = if count > 2 && part + 1 < count { 2 } else { 1 };
+        children.push(Node::new(
+            (0..slices[0].len()).map(side).collect::<Vec<_>>(),
+            depth.saturating_add(halvings),
+            priority,
+        ));
     }
 }
 

@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use surebox_interval_core::DefaultMode;
 use surebox_interval_core::round::sub_down;
-use surebox_narrow::Pruner;
 use surebox_narrow::stage::{Incumbent, Split};
+use surebox_narrow::{Pruner, Purpose};
 use surebox_propagate::Inconsistent;
 
 use super::branch::Brancher;
@@ -135,7 +135,11 @@ impl Worker<'_, '_> {
             }
         }
         let is_guided = !children.is_empty();
-        if !is_guided && !self.brancher.split(pruner, parent, false, children)? {
+        if !is_guided
+            && !self
+                .brancher
+                .split(pruner, parent, Purpose::Optimize, children)?
+        {
             let middle: Vec<f64> = pruner.variables().iter().map(|x| x.mid()).collect();
             let mut context = pruner.context(Some(shared));
             context.search_locally(&middle);

@@ -113,6 +113,12 @@ impl Settler<'_> {
     pub(super) fn settle(&mut self, regions: &mut Vec<Region>) {
         let is_open = |region: &mut Region| matches!(region.kind, Kind::Unknown | Kind::Exists);
         let open: Vec<Region> = regions.extract_if(.., is_open).collect();
+        if !open.is_empty() {
+            self.signals.watched(|| self.settle_open(open, regions));
+        }
+    }
+
+    fn settle_open(&mut self, open: Vec<Region>, regions: &mut Vec<Region>) {
         let hull = open
             .iter()
             .map(|region| region.bounds.clone())
@@ -127,7 +133,6 @@ impl Settler<'_> {
         }
         let is_few = open.len() <= MOST_TRIED;
         for region in open {
-            self.signals.apply_clock();
             match is_few && !self.signals.is_halted() {
                 true => regions.append(&mut self.settle_one(region)),
                 false => regions.push(region),

@@ -3,6 +3,7 @@
 //! `SUREBOX_SEEDS=0..1000000` chooses other models than the few thousand of a default run.
 
 mod claims;
+mod dense;
 mod fits;
 mod oracle;
 mod planted;

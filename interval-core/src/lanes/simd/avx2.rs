@@ -61,6 +61,7 @@ fn out_of_exponent(x: __m256d) -> __m256d {
 impl Simd for Avx2 {
     /// Each lane is all ones or all zeros.
     type Mask = Self;
+    type Singles = crate::lanes::singles::Avx2Singles;
 
     #[inline(always)]
     fn outlined<R>(body: impl FnOnce() -> R) -> R {

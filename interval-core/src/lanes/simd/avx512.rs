@@ -45,6 +45,7 @@ fn enabled<R>(body: impl FnOnce() -> R) -> R {
 
 impl Simd for Avx512 {
     type Mask = u8;
+    type Singles = crate::lanes::singles::Avx2Singles;
 
     #[inline(always)]
     fn outlined<R>(body: impl FnOnce() -> R) -> R {

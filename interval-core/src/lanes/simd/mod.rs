@@ -35,6 +35,8 @@ pub(super) trait Simd:
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
 
+    type Singles: super::Singles;
+
     fn outlined<R>(body: impl FnOnce() -> R) -> R;
     fn splat(x: f64) -> Self;
     fn load(x: &[f64; 8]) -> Self;
@@ -138,16 +140,16 @@ macro_rules! operators {
         }
     )*};
 }
-use operators;
+pub(super) use operators;
 
 /// Evaluates intrinsics inside a method of an x86 lane type.
 #[cfg(target_arch = "x86_64")]
 macro_rules! native {
     ($body:expr) => {
         // SAFETY: these types are private, and `Isa::run` alone names them, after it has detected
-        // their features. Every pointer passed comes from a reference to enough doubles.
+        // their features. Every pointer passed comes from a reference to enough floats.
         unsafe { $body }
     };
 }
 #[cfg(target_arch = "x86_64")]
-use native;
+pub(super) use native;

@@ -63,6 +63,7 @@ impl std::ops::Not for Mask {
 
 impl Simd for Portable {
     type Mask = Mask;
+    type Singles = crate::lanes::singles::PortableSingles;
 
     #[inline(never)]
     fn outlined<R>(body: impl FnOnce() -> R) -> R {

@@ -1,10 +1,11 @@
 //! HC4 on a tape: eight boxes at a time, with the rules in the order that a scheduler picks.
 
+mod coarse;
 mod impact;
 mod revise;
 mod shave;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Pack;
@@ -16,6 +17,8 @@ use crate::eval::{Cell, Instruction, Precision, Tape};
 
 /// A slot that keeps more than this share of its width wakes no rule.
 const KEPT: f64 = 0.9;
+/// After this many sweeps per rule no more are woken, so that a run cannot creep for long.
+const SWEEPS_PER_RULE: usize = 12;
 
 /// A tape with the ranges that the constraints allow its slots.
 #[derive(Debug)]
@@ -27,6 +30,7 @@ pub(crate) struct Program {
     /// For each slot, the rules that it occurs in, as words of a bit set.
     watchers: Vec<(u32, u64)>,
     watcher_starts: Vec<u32>,
+    coarse_rules: OnceLock<Option<Vec<coarse::CoarseRule>>>,
 }
 
 impl Program {
@@ -65,7 +69,15 @@ impl Program {
             constrained,
             watchers,
             watcher_starts,
+            coarse_rules: OnceLock::new(),
         }
+    }
+
+    #[inline]
+    fn coarse_rules(&self) -> Option<&[coarse::CoarseRule]> {
+        self.coarse_rules
+            .get_or_init(|| coarse::compile(self))
+            .as_deref()
     }
 
     /// The range that the constraints allow a slot.
@@ -155,6 +167,7 @@ pub(crate) struct Network {
     /// The box: each slot's range. Between runs, every lane of a slot's cell holds it.
     ranges: Vec<Interval>,
     sweeps: revise::Sweeps,
+    coarse: coarse::Coarse,
     agenda: Agenda,
     /// The slots that the current run may have narrowed.
     touched: Marks,
@@ -179,6 +192,7 @@ impl Network {
             precision,
             ranges: program.allowed.clone(),
             sweeps: revise::Sweeps::default(),
+            coarse: coarse::Coarse::default(),
             agenda: Agenda {
                 scheduler,
                 pending: vec![0; tape.rules.len().div_ceil(64)],
@@ -214,6 +228,7 @@ impl Network {
             *cell = Pack::splat(*range);
         }
         self.agenda.clear();
+        self.coarse.forget();
         while self.stale.pop().is_some() {}
         (0..self.program.tape.rules.len()).for_each(|rule| self.agenda.wake_rule(rule));
         self.work += self.ranges.len() as u64;
@@ -268,6 +283,7 @@ impl Network {
         }
         if new != old {
             self.narrowings += 1;
+            self.coarse.is_loaded = None;
             self.ranges[slot] = new;
             self.sweeps.cells[slot] = Pack::splat(new);
             if !old.is_bounded() || new.hi() - new.lo() < KEPT * (old.hi() - old.lo()) {
@@ -279,6 +295,11 @@ impl Network {
 
     /// Runs the rules that are due, until they gain little.
     pub(crate) fn propagate(&mut self) -> Result<(), Inconsistent> {
+        self.catch_up()?;
+        if self.agenda.pending.iter().all(|word| *word == 0) {
+            return Ok(());
+        }
+        self.coarse.is_loaded = None;
         self.run(false).map(drop)
     }
 
@@ -294,7 +315,7 @@ impl Network {
     /// As `refresh`, but does nothing unless shaving has left cells with the values of slices.
     pub(crate) fn refresh_if_stale(&mut self) -> Result<(), Inconsistent> {
         match self.stale.members.is_empty() {
-            true => Ok(()),
+            true => self.catch_up(),
             false => self.refresh(),
         }
     }

@@ -4,11 +4,8 @@ use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::{Kernel, Lanes, Pack};
 use surebox_propagate::Inconsistent;
 
-use super::{KEPT, Network};
+use super::{KEPT, Network, SWEEPS_PER_RULE};
 use crate::eval::{Cell, Narrowing, Rule, Tape, backward, forward};
-
-/// After this many sweeps per rule no more are woken, so that a run cannot creep for long.
-const SWEEPS_PER_RULE: usize = 12;
 
 #[derive(Clone, Default)]
 pub(super) struct Sweeps {

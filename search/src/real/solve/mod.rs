@@ -1,5 +1,6 @@
 //! Branch-and-prune: every solution of a model.
 
+mod mirrors;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -8,6 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, RwLock};
 use surebox_interval_core::DefaultMode;
 use surebox_narrow::{Problem, Pruner};
 
+use self::mirrors::Mirrors;
 use self::worker::Worker;
 use super::checkpoint::Saver;
 use super::findings::Findings;
@@ -18,7 +20,7 @@ use super::run::Run;
 use super::settle::{EXACT_WORK, Settler, decide, diagnose};
 use super::{Checkpoint, DEFAULT_EPS, Goal, Kind, Region, Report, Solver};
 use crate::driver::{Driver, Signals, lock};
-use crate::{Error, Isa, Model, Node, Technique, frontier};
+use crate::{Error, Interval, Isa, Model, Node, Technique, frontier};
 
 /// A paving is refined until it has this many undecided boxes, or has cost this much work.
 const PAVING_BOXES: usize = 3000;
@@ -59,6 +61,8 @@ struct Shared<'a> {
     may_have_plateaus: bool,
     is_bounded: bool,
     carver: OnceLock<Carver>,
+    /// While solutions are isolated, each box stands for its images too.
+    mirrors: Mirrors,
 }
 
 impl Shared<'_> {
@@ -117,6 +121,13 @@ impl Shared<'_> {
         }
     }
 
+    /// Makes the state whole without the mirrors, and if that changes it, gives what was pending.
+    fn unfold(&self, state: &mut Checkpoint) -> Option<Vec<Node<Interval>>> {
+        let is_folded = !state.is_paving && !self.mirrors.is_empty();
+        let unfolded = is_folded.then(|| self.mirrors.unfold(&state.pending))?;
+        Some(std::mem::replace(&mut state.pending, unfolded))
+    }
+
     fn run(
         &self,
         driver: &Driver<'_, Worker<'_, '_>>,
@@ -133,7 +144,8 @@ impl Shared<'_> {
             let mut findings = lock(&self.findings);
             if !state.is_paving && self.should_decide(&findings) {
                 self.may_decide.store(false, Relaxed);
-                if let Some(roots) = decide(pruner.prover(), &self.model.domains(), EXACT_WORK) {
+                let exactly = || decide(pruner.prover(), &self.model.domains(), EXACT_WORK);
+                if let Some(roots) = self.signals.watched(exactly) {
                     findings.keep_unique();
                     self.add_all(&mut findings, roots)?;
                     left.clear();
@@ -152,7 +164,11 @@ impl Shared<'_> {
             parked.append(&mut findings.parked);
             state.pending = parked.iter().cloned().chain(left).collect();
             std::mem::swap(&mut state.found, &mut findings.regions);
+            let folded = self.unfold(state);
             saver.visit(state, &self.signals);
+            if let Some(folded) = folded {
+                state.pending = folded;
+            }
             std::mem::swap(&mut state.found, &mut findings.regions);
             drop(findings);
             if round_is_over {
@@ -160,6 +176,7 @@ impl Shared<'_> {
                 self.set_phase(self.next_phase(state));
             }
         }
+        self.unfold(state);
         state.found = std::mem::take(&mut lock(&self.findings).regions);
         Ok(())
     }
@@ -179,6 +196,15 @@ impl Solver<'_> {
             mut saver,
         } = self.prepare(model, Goal::Solve, eps, &signals)?;
         state.is_paving |= !problem.is_determined();
+        let may_fold = self.contracted == 0
+            && !state.is_paving
+            && !self.without.contains(&Technique::Presolve);
+        let mirrors = match &mut state.pending[..] {
+            [root] if may_fold && root.domains[..] == model.domains()[..] => {
+                Mirrors::folding(&problem, root)
+            }
+            _ => Mirrors::default(),
+        };
         let mut findings = Findings::default();
         findings.callback = self.on_solution.take();
         findings.restore(std::mem::take(&mut state.found));
@@ -196,6 +222,7 @@ impl Solver<'_> {
             phase: RwLock::new(Phase::Isolate),
             automatic: self.eps.is_none(),
             carver: OnceLock::new(),
+            mirrors,
         };
         let worker = Worker {
             shared: &shared,

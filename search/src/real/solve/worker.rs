@@ -40,9 +40,22 @@ impl Explorer for Worker<'_, '_> {
 }
 
 impl Worker<'_, '_> {
-    fn report(&self, kind: Kind, bounds: impl IntoIterator<Item = Interval>) {
+    fn report(&mut self, kind: Kind, bounds: impl IntoIterator<Item = Interval>) {
+        let bounds = bounds.into_iter().collect();
+        let mut images = match self.shared.phase() {
+            Phase::Isolate => self.shared.mirrors.images(bounds),
+            Phase::Pave { .. } | Phase::Finish => vec![bounds],
+        };
+        // A root gets the same box, to the last digit, as a search without mirrors gives it.
+        for image in images[1..].iter_mut().filter(|_| kind == Kind::Unique) {
+            if let Isolation::Unique(root) = self.pruner.prover().isolate(image) {
+                *image = root;
+            }
+        }
         let mut findings = lock(&self.shared.findings);
-        findings.add(Region::new(kind, bounds), &self.shared.signals);
+        for bounds in images {
+            findings.add(Region::new(kind, bounds), &self.shared.signals);
+        }
         if (self.shared.has_stalled(&findings) || self.shared.should_decide(&findings))
             && self.shared.phase() == Phase::Isolate
         {
@@ -77,10 +90,12 @@ impl Worker<'_, '_> {
             push_shells(self.pruner.variables(), size, children);
             return Ok(());
         }
-        if !self
-            .brancher
-            .split(&mut self.pruner, (node.depth, size), false, children)?
-        {
+        if !self.brancher.split(
+            &mut self.pruner,
+            (node.depth, size),
+            Purpose::Isolate,
+            children,
+        )? {
             self.finish(node, false, children)?;
         }
         Ok(())
@@ -207,7 +222,7 @@ impl Worker<'_, '_> {
                 .push(Node::new(domains, depth, size));
         } else if !self
             .brancher
-            .split(&mut self.pruner, (depth, size), true, children)?
+            .split(&mut self.pruner, (depth, size), Purpose::Pave, children)?
         {
             self.finish(node, true, children)?;
         }

@@ -1,5 +1,7 @@
 //! Systems whose roots are known by construction, multiple and complex ones among them.
 
+mod homotopy;
+
 use std::cmp::Ordering;
 
 use fastrand::Rng;
