@@ -77,11 +77,12 @@ fn lacks_root(equations: &[&Term], bounds: &[Interval], oracle: &mut Oracle) -> 
     let is_narrow = |&v: &usize| {
         bounds[v].width() < 1e-12 * bounds[v].mag() && (1e-12..1e12).contains(&bounds[v].mag())
     };
-    if free.len() != equations.len() || !free.iter().all(is_narrow) {
+    if free.is_empty() || free.len() != equations.len() || !free.iter().all(is_narrow) {
         return Err(Lack::Undecided);
     }
     let nudge = |v: usize| big(bounds[v].width() * 2f64.powi(-40));
     let mut point: Vec<BigFloat> = bounds.iter().map(|x| big(x.mid())).collect();
+    let mut sizes = Vec::new();
     for _ in 0..2 {
         let mut rows = Vec::new();
         for equation in equations {
@@ -100,9 +101,19 @@ fn lacks_root(equations: &[&Term], bounds: &[Interval], oracle: &mut Oracle) -> 
             rows.push(row);
         }
         let step = solve(rows).ok_or(Lack::Undecided)?;
+        let size = |(&v, step): (&usize, &BigFloat)| step.abs().div(&nudge(v), BITS, ToEven);
+        sizes.extend(free.iter().zip(&step).map(size).reduce(|a, b| a.max(&b)));
         free.iter()
             .zip(step)
             .for_each(|(&v, step)| point[v] = point[v].sub(&step, BITS, ToEven));
+    }
+    // Where roots crowd within rounding, the steps do not shrink, and may lead to another one.
+    if sizes[1]
+        > sizes[0]
+            .mul(&big(1e-3), BITS, ToEven)
+            .add(&big(1.0), BITS, ToEven)
+    {
+        return Err(Lack::Undecided);
     }
     let slack = |v: usize| big(bounds[v].width() * 1e-6);
     Ok(free.iter().any(|&v| {

@@ -1,6 +1,7 @@
 //! Random models around planted solutions, through every strategy, against a multiprecision oracle.
 //!
 //! `SUREBOX_SEEDS=0..1000000` chooses other models than the few thousand of a default run.
+//! `SUREBOX_SECONDS=0.05` stops the few searches on which exact algebra would spend most of such a run.
 
 mod claims;
 mod dense;
@@ -30,6 +31,12 @@ fn seeds(usual: u64) -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
+fn limits(nodes: u64) -> Limits {
+    let seconds = std::env::var("SUREBOX_SECONDS").map(|text| text.parse().unwrap());
+    let times = seconds.map(std::time::Duration::from_secs_f64).into_iter();
+    times.fold(Limits::default().nodes(nodes), Limits::time)
+}
+
 fn any_isa(rng: &mut Rng) -> Isa {
     rng.choice(Isa::available().collect::<Vec<_>>()).unwrap()
 }
@@ -44,7 +51,7 @@ fn any_solver<'a>(planted: &'a Planted, rng: &mut Rng) -> Solver<'a> {
     let mut solver = Solver::new(&planted.model)
         .isa(any_isa(rng))
         .threads(threads)
-        .limits(Limits::default().nodes(nodes));
+        .limits(limits(nodes));
     if rng.bool() {
         return solver;
     }

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 use surebox_narrow::{Binary, Complex, Expr, Model, Unary, Variable};
-use surebox_search::{Interval, Kind, Limits, Region, Solver};
+use surebox_search::{Interval, Kind, Region, Solver};
 
 struct Posed {
     model: Model,
@@ -241,7 +241,7 @@ fn special(rng: &mut Rng) -> Posed {
 fn check(posed: &Posed) -> Result<usize, String> {
     let solver = Solver::new(&posed.model)
         .threads(1)
-        .limits(Limits::default().nodes(300));
+        .limits(crate::limits(300));
     let report = solver.solve().map_err(|error| error.to_string())?;
     let regions = report.regions();
     for point in &posed.solutions {
