@@ -10,6 +10,8 @@ mod algebra;
 mod cleared;
 #[path = "../src/stage/corners.rs"]
 mod corners;
+#[path = "../src/stage/elimination.rs"]
+mod elimination;
 #[path = "../src/stage/far_field.rs"]
 mod far_field;
 #[path = "../src/stage/interior_point.rs"]

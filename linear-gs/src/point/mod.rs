@@ -4,14 +4,21 @@
 //! [`Isa::vectorize`](surebox_interval_core::lanes::Isa::vectorize).
 
 mod inverse;
+mod ldu;
 mod lu;
+mod matching;
+mod order;
 mod pivots;
 
 use surebox_interval_core::lanes::Isa;
 
 pub use inverse::invert;
 pub(crate) use inverse::invert_by_columns;
+pub(crate) use ldu::{Fill, Ldu, add_multiple};
 pub(crate) use lu::Factors;
+pub(crate) use matching::{UNMATCHED, match_rows};
+pub(crate) use order::band_order;
+pub use order::minimum_degree;
 pub use pivots::complete_pivots;
 
 /// The loops work on this many entries at a time. Pad short rows to a multiple of it.

@@ -22,7 +22,7 @@ pub(super) struct Elimination {
 
 /// `sum - a * b`, without the switches of rounding mode that `Interval`'s operators may make.
 #[inline]
-fn minus_product(sum: Interval, a: Interval, b: Interval) -> Interval {
+pub(super) fn minus_product(sum: Interval, a: Interval, b: Interval) -> Interval {
     let side = |x: f64| {
         if x < 0.0 {
             (b.hi(), b.lo())
@@ -65,23 +65,27 @@ impl Elimination {
         (self.below + 1) * (self.above + 1) * 2 <= unknowns.min(2 * MOST_UPDATES)
     }
 
-    pub(super) fn solve(&mut self, rows: &Rows, x: &mut [Interval], work: &mut u64) -> Step {
-        let (size, below, above) = (x.len(), self.below, self.above);
-        let at = |row: usize, column: usize| row * (below + above) + below + column;
-        *work += (3 * size * (below + 2) * (above + 2)) as u64;
+    /// The place in `band` of a row and a column.
+    fn places(&self) -> impl Fn(usize, usize) -> usize + use<> {
+        let (below, above) = (self.below, self.above);
+        move |row, column| row * (below + above) + below + column
+    }
+
+    fn clear(&mut self, size: usize, work: &mut u64) {
+        *work += (3 * size * (self.below + 2) * (self.above + 2)) as u64;
         self.band.clear();
-        self.band.resize(size * (below + above + 1), Interval::ZERO);
+        (self.band).resize(size * (self.below + self.above + 1), Interval::ZERO);
         self.right.clear();
-        for (place, &(_, row)) in self.order.iter().enumerate() {
-            rows.row(row)
-                .iter()
-                .for_each(|&(column, value)| self.band[at(place, column)] = value);
-            self.right.push(rows.right[row]);
-        }
+    }
+
+    /// Makes the rows triangular, up to the first whose pivot may be zero, which it gives.
+    fn eliminate(&mut self) -> Option<usize> {
+        let (size, below, above) = (self.right.len(), self.below, self.above);
+        let at = self.places();
         let (band, right) = (&mut self.band, &mut self.right);
         for pivot in 0..size {
             if band[at(pivot, pivot)].contains(0.0) {
-                return Step::Failed;
+                return Some(pivot);
             }
             for row in pivot + 1..size.min(pivot + below + 1) {
                 let factor = band[at(row, pivot)] / band[at(pivot, pivot)];
@@ -92,6 +96,74 @@ impl Elimination {
                 right[row] = minus_product(right[row], factor, right[pivot]);
             }
         }
+        None
+    }
+
+    /// Narrows one unknown of a triangular row by the others, and tells whether any of it is left.
+    fn narrow_one(&self, row: usize, unknown: usize, x: &mut [Interval]) -> bool {
+        let at = self.places();
+        let factor = self.band[at(row, unknown)];
+        if !factor.contains(0.0) {
+            let others = (row..x.len().min(row + self.above + 1)).filter(|&x| x != unknown);
+            let rest = others.fold(self.right[row], |rest, column| {
+                minus_product(rest, self.band[at(row, column)], x[column])
+            });
+            x[unknown] = x[unknown].intersect(rest / factor);
+        }
+        !x[unknown].is_empty()
+    }
+
+    /// Eliminates from each end in turn, and narrows every unknown of each triangular row. So a bound on
+    /// one unknown reaches all the others, even if the matrix is singular. It tells whether any of the
+    /// box is left.
+    ///
+    /// No unknown lies further than `reach` from the diagonal. Those past the rows are parameters.
+    pub(super) fn narrow_from_both_ends(
+        &mut self,
+        rows: &Rows,
+        reach: usize,
+        x: &mut [Interval],
+        work: &mut u64,
+    ) -> bool {
+        let size = rows.len();
+        (self.below, self.above) = (reach, reach);
+        let at = self.places();
+        for is_reversed in [false, true] {
+            let place = |k: usize| if is_reversed { size - 1 - k } else { k };
+            self.clear(size, work);
+            for row in 0..size {
+                self.right.push(rows.right_less_parameters(place(row), x));
+                for &(column, value) in rows.row(place(row)).iter().filter(|x| x.0 < size) {
+                    debug_assert!(row.abs_diff(place(column)) <= reach);
+                    self.band[at(row, place(column))] = value;
+                }
+            }
+            let (done, x) = (self.eliminate().map_or(size, |row| row + 1), &mut x[..size]);
+            let pivots = (0..done).rev().map(|row| (row, row));
+            let later = |row: usize| (row + 1..size.min(row + reach + 1)).map(move |x| (row, x));
+            let mut turns = pivots.chain((0..done).flat_map(later));
+            if !turns.all(|(row, unknown)| self.narrow_one(row, unknown, x)) {
+                return false;
+            }
+            x.reverse();
+        }
+        true
+    }
+
+    pub(super) fn solve(&mut self, rows: &Rows, x: &mut [Interval], work: &mut u64) -> Step {
+        let (size, above) = (x.len(), self.above);
+        let at = self.places();
+        self.clear(size, work);
+        for (place, &(_, row)) in self.order.iter().enumerate() {
+            rows.row(row)
+                .iter()
+                .for_each(|&(column, value)| self.band[at(place, column)] = value);
+            self.right.push(rows.right[row]);
+        }
+        if self.eliminate().is_some() {
+            return Step::Failed;
+        }
+        let (band, right) = (&self.band, &self.right);
         let mut step = Step::Interior;
         for row in (0..size).rev() {
             let known = row + 1..size.min(row + above + 1);

@@ -1,9 +1,10 @@
 //! One preconditioned Gauss-Seidel step (Hansen and Sengupta), as interval Newton needs it.
 //!
-//! It allocates nothing once it has seen a system of the same size.
+//! On a small system, it allocates nothing once it has seen one of the same size.
 
 mod banded;
 mod dense;
+mod sparse;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +16,8 @@ use surebox_interval_core::{DefaultMode, Interval};
 const MOST_ENTRIES: usize = 1 << 22;
 /// A dense step on more rows than this takes long enough to be worth interrupting.
 const LARGE: usize = 200;
+/// Tuning: up to this many rows, the dense step follows a sparse one that narrowed but proved nothing.
+const AFFORDABLE: usize = 512;
 
 /// What a step found out about `A x = b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +49,7 @@ pub enum Step {
 pub struct HansenSengupta {
     rows: Rows,
     banded: banded::Elimination,
+    sparse: sparse::Ordered,
     dense: dense::Preconditioned,
     isa: Isa,
     work: u64,
@@ -69,6 +73,26 @@ impl Rows {
     fn row(&self, row: usize) -> &[(usize, Interval)] {
         &self.entries[row.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[row]]
     }
+
+    fn clear(&mut self) {
+        self.ends.clear();
+        self.entries.clear();
+        self.right.clear();
+    }
+
+    fn push(&mut self, entries: impl IntoIterator<Item = (usize, Interval)>, right: Interval) {
+        self.entries.extend(entries);
+        self.ends.push(self.entries.len());
+        self.right.push(right);
+    }
+
+    /// A row's right-hand side, less its terms in the unknowns that have no row.
+    fn right_less_parameters(&self, row: usize, x: &[Interval]) -> Interval {
+        let terms = self.row(row).iter().filter(|entry| entry.0 >= self.len());
+        terms.fold(self.right[row], |rest, &(column, value)| {
+            banded::minus_product(rest, value, x[column])
+        })
+    }
 }
 
 impl HansenSengupta {
@@ -85,16 +109,14 @@ impl HansenSengupta {
         self.interrupt = Some(flag);
     }
 
-    /// Whether the last step, by eliminating a narrow band, proved every matrix regular.
+    /// Whether the last step, on a narrow band or a large sparse system, proved every matrix regular.
     pub fn is_regular(&self) -> bool {
         self.regular
     }
 
     /// Removes every row.
     pub fn clear(&mut self) {
-        self.rows.ends.clear();
-        self.rows.entries.clear();
-        self.rows.right.clear();
+        self.rows.clear();
     }
 
     /// Adds a row, as pairs of a column and a coefficient. No column may repeat.
@@ -103,30 +125,71 @@ impl HansenSengupta {
         entries: impl IntoIterator<Item = (usize, Interval)>,
         right: Interval,
     ) {
-        self.rows.entries.extend(entries);
-        self.rows.ends.push(self.rows.entries.len());
-        self.rows.right.push(right);
+        self.rows.push(entries, right);
     }
 
     /// Narrows the first unknowns, one per row; any others are parameters.
     ///
-    /// A narrow band is eliminated directly, in linear time. Failing that, the system is
+    /// A narrow band is eliminated directly, in linear time. A large sparse system is put in order and
+    /// factored, whatever the order of its rows and columns. Failing those, the system is
     /// preconditioned by its inverse midpoint matrix, if it has at most 2,048 rows.
     pub fn step(&mut self, x: &mut [Interval]) -> Step {
         let _mode = DefaultMode::enter();
+        let banded = match self.banded_step(x) {
+            Some(step @ (Step::Interior | Step::NoSolution)) => return step,
+            banded => banded.unwrap_or(Step::Failed),
+        };
+        // The dense step needs the room that the sparse one would take.
+        let given = self.rows.is_sparse().then(|| x.to_vec());
+        let step = match (self.sparse_step(x, true), given) {
+            (Some(Step::Narrowed), Some(mut given)) if self.rows.len() <= AFFORDABLE => {
+                let step = self.dense_step(&mut given);
+                if matches!(step, Step::Interior | Step::NoSolution) {
+                    x.copy_from_slice(&given);
+                    return step;
+                }
+                sparse::meet(x, &given)
+            }
+            (None | Some(Step::Failed), _) => self.dense_step(x),
+            (Some(step), _) => step,
+        };
+        if step == Step::Failed { banded } else { step }
+    }
+
+    /// As [`step`](Self::step), but it never follows up on a narrow band, or on sparse factors, with the
+    /// dense method.
+    pub fn quick_step(&mut self, x: &mut [Interval]) -> Step {
+        let _mode = DefaultMode::enter();
         match self.banded_step(x) {
-            Some(step @ (Step::Interior | Step::NoSolution)) => step,
-            banded => match self.dense_step(x) {
-                Step::Failed => banded.unwrap_or(Step::Failed),
-                step => step,
-            },
+            Some(Step::Failed) => self.sparse_step(x, false).unwrap_or(Step::Failed),
+            Some(step) => step,
+            None => (self.sparse_step(x, false)).unwrap_or_else(|| self.dense_step(x)),
         }
     }
 
-    /// As [`step`](Self::step), but it never follows up on a narrow band with the dense method.
-    pub fn quick_step(&mut self, x: &mut [Interval]) -> Step {
+    /// Narrows by sparse methods alone, on a system of any shape. It proves nothing, so it never gives
+    /// [`Step::Interior`].
+    ///
+    /// Each row is solved for one of the first `candidates` unknowns, with large coefficients preferred.
+    /// The other unknowns are parameters, and the rows that are left over are ignored.
+    pub fn narrow_sparsely(&mut self, x: &mut [Interval], candidates: usize) -> Step {
         let _mode = DefaultMode::enter();
-        self.banded_step(x).unwrap_or_else(|| self.dense_step(x))
+        self.regular = false;
+        if !self.is_finite(x) {
+            return Step::Failed;
+        }
+        let (sparse, rows, mut effort) = self.sparse_parts();
+        (sparse.narrow(rows, x, candidates.min(x.len()), &mut effort)).unwrap_or(Step::Failed)
+    }
+
+    /// A guess at the solution of the midpoint system, if that is square, large and sparse.
+    pub fn sparse_guess(&mut self) -> Option<Vec<f64>> {
+        let _mode = DefaultMode::enter();
+        if !self.rows.is_sparse() || !self.is_finite(&vec![Interval::ZERO; self.rows.len()]) {
+            return None;
+        }
+        let (sparse, rows, mut effort) = self.sparse_parts();
+        sparse.guess(rows, &mut effort)
     }
 
     /// The work done so far, in units of about one interval operation.
@@ -135,14 +198,33 @@ impl HansenSengupta {
     }
 
     fn is_usable(&self, x: &[Interval]) -> bool {
+        self.rows.len() <= x.len() && self.is_finite(x)
+    }
+
+    fn is_finite(&self, x: &[Interval]) -> bool {
         let finite = |value: &Interval| value.is_bounded() && !value.is_empty();
-        self.rows.len() <= x.len()
-            && self
-                .rows
-                .entries
-                .iter()
-                .all(|(column, value)| *column < x.len() && finite(value))
+        (self.rows.entries.iter()).all(|(column, value)| *column < x.len() && finite(value))
             && self.rows.right.iter().chain(x).all(finite)
+    }
+
+    fn sparse_parts(&mut self) -> (&mut sparse::Ordered, &Rows, sparse::Effort<'_>) {
+        let effort = sparse::Effort {
+            isa: self.isa,
+            work: &mut self.work,
+            interrupt: self.interrupt.as_deref(),
+        };
+        (&mut self.sparse, &self.rows, effort)
+    }
+
+    /// It is `None` unless the system has sparse factors.
+    fn sparse_step(&mut self, x: &mut [Interval], is_thorough: bool) -> Option<Step> {
+        if !self.rows.is_sparse() || !self.is_usable(x) {
+            return None;
+        }
+        let (sparse, rows, mut effort) = self.sparse_parts();
+        let (step, is_regular) = sparse.step(rows, x, is_thorough, &mut effort)?;
+        self.regular |= is_regular;
+        Some(step)
     }
 
     fn banded_step(&mut self, x: &mut [Interval]) -> Option<Step> {

@@ -3,7 +3,22 @@
 use super::{Comparison, Logic, Problem};
 use crate::Relation;
 
+/// Tuning: a large system has so many variables, and a sparse one has one entry in so many of its Jacobian.
+const LARGE: usize = 48;
+const SPARSENESS: usize = 6;
+
 impl Problem {
+    /// Whether it is a [determined](Self::is_determined) system with no objective, in many variables of
+    /// which each constraint has few.
+    pub fn is_large_and_sparse(&self) -> bool {
+        let (size, cones) = (self.variables.len(), self.cones.iter());
+        size >= LARGE
+            && self.objective.is_none()
+            && !self.plain.is_opaque
+            && cones.map(|cone| cone.variables.len()).sum::<usize>() * SPARSENESS <= size * size
+            && self.is_determined()
+    }
+
     /// Whether there are enough equations for the solutions to be isolated, as a rule.
     pub fn is_determined(&self) -> bool {
         self.surplus() >= 0

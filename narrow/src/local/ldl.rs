@@ -1,12 +1,8 @@
 //! Sparse `L D Lᵀ` factors without pivoting, in an order of minimum degree.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use surebox_linear_gs::point::minimum_degree;
 
 use crate::sparse::{Lines, dot, scatter};
-
-/// Tuning: once the least degree is this share of what is left, the rest is taken as dense.
-const DENSE: f64 = 0.7;
 
 /// A symmetric matrix of a fixed pattern, and its factors.
 pub(super) struct Ldl {
@@ -23,61 +19,11 @@ pub(super) struct Ldl {
     pub(super) cost: u64,
 }
 
-/// The unknowns in their order, each with its neighbours at that time.
-fn eliminate(mut neighbours: Vec<Vec<u32>>, most_work: u64) -> Option<Vec<(u32, Vec<u32>)>> {
-    let count = neighbours.len();
-    let mut queue: BinaryHeap<_> = neighbours
-        .iter()
-        .zip(0u32..)
-        .map(|(x, node)| Reverse((x.len(), node)))
-        .collect();
-    let (mut order, mut is_done, mut work) = (Vec::with_capacity(count), vec![false; count], 0);
-    let mut marks = vec![usize::MAX; count];
-    while let Some(Reverse((degree, node))) = queue.pop() {
-        if is_done[node as usize] || degree != neighbours[node as usize].len() {
-            continue;
-        }
-        if degree as f64 >= DENSE * (count - order.len()) as f64 {
-            let rest: Vec<u32> = (0..count as u32)
-                .filter(|&x| !is_done[x as usize])
-                .collect();
-            (work + (rest.len() as u64).pow(3) / 6 < most_work).then_some(())?;
-            order.extend((0..rest.len()).map(|k| (rest[k], rest[k + 1..].to_vec())));
-            break;
-        }
-        let clique = std::mem::take(&mut neighbours[node as usize]);
-        is_done[node as usize] = true;
-        for &other in &clique {
-            let (own, mark) = (&mut neighbours[other as usize], work as usize);
-            own.retain(|&x| x != node);
-            own.iter().for_each(|&x| marks[x as usize] = mark);
-            own.extend(
-                clique
-                    .iter()
-                    .filter(|&&x| x != other && marks[x as usize] != mark),
-            );
-            queue.push(Reverse((own.len(), other)));
-            work += 1 + own.len() as u64;
-        }
-        (work < most_work).then_some(())?;
-        order.push((node, clique));
-    }
-    Some(order)
-}
-
 impl Ldl {
     /// The zero matrix with room at these pairs, unless factoring would take more than this work.
     pub(super) fn new(count: usize, pairs: &[[u32; 2]], most_work: u64) -> Option<Self> {
-        let mut neighbours = vec![Vec::new(); count];
-        for &[i, j] in pairs.iter().filter(|[i, j]| i != j) {
-            neighbours[i as usize].push(j);
-            neighbours[j as usize].push(i);
-        }
-        for list in &mut neighbours {
-            list.sort_unstable();
-            list.dedup();
-        }
-        let (order, mut steps) = (eliminate(neighbours, most_work)?, vec![0; count]);
+        let order = minimum_degree(count, pairs, most_work, &|| false)?;
+        let mut steps = vec![0; count];
         order
             .iter()
             .zip(0..)

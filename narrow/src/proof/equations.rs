@@ -11,6 +11,8 @@ use crate::eval::{Precision, Regularity};
 use crate::{Evaluator, Problem};
 
 const ABSENT: usize = usize::MAX;
+/// Tuning: after a step of this relative size, Newton's method has all the digits that it can get.
+const SETTLED: f64 = 1e-8;
 
 /// The slopes of some equations on a box, by rows. A column is a place in [`Equations::variables`].
 #[derive(Clone, Debug, Default)]
@@ -201,6 +203,11 @@ impl Equations {
         if !self.linearize(None, point, precision) {
             return false;
         }
+        if self.rows.len() == self.columns.len()
+            && let Some(moves) = self.linear.sparse_guess()
+        {
+            return self.move_by(&moves, point);
+        }
         let reach = 1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max);
         self.offsets.fill(Interval::new(-reach, reach));
         let mut moved = false;
@@ -212,6 +219,17 @@ impl Equations {
             }
         }
         moved
+    }
+
+    /// Moves a point, and tells whether that was far.
+    fn move_by(&self, moves: &[f64], point: &mut [Interval]) -> bool {
+        let sizes = self.columns.iter().map(|&column| point[column].mag());
+        let (largest, mut is_far) = (sizes.fold(0.0, f64::max), false);
+        for (&column, &offset) in self.columns.iter().zip(moves) {
+            is_far |= offset.abs() > SETTLED * (point[column].mag() + 1e-3 * largest);
+            point[column] = Interval::point((point[column] + offset).mid());
+        }
+        is_far
     }
 
     /// Sets up the mean value form about a point of the box or its middle, if the form applies.

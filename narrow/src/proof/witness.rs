@@ -87,6 +87,12 @@ impl Prover {
     /// The equations of a box, with the variables that they leave over as parameters.
     pub(crate) fn equations_in(&mut self, domains: &[Interval]) -> Option<&mut Equations> {
         self.select(domains, self.quick);
+        // An equation that fixed its variable now holds throughout. Choosing pivots would be dense work.
+        if self.equations.rows.len() < self.equations.columns.len()
+            && self.problem.is_large_and_sparse()
+        {
+            (self.equations.columns).retain(|&column| !domains[column].is_point());
+        }
         let (rows, columns) = (self.equations.rows.len(), self.equations.columns.len());
         let whole = rows == columns
             && domains

@@ -40,6 +40,8 @@ pub(super) struct Forms {
     places: Vec<usize>,
     /// The symbols' coefficients in the variables.
     pub(super) variables: Vec<Ball>,
+    /// Whether each nonlinear operation is taken as its plain range.
+    pub(super) is_flat: bool,
 }
 
 /// The function of one operand that an instruction is, if any, and its operand.
@@ -88,6 +90,7 @@ impl Forms {
                         .map(|term| (term.cell, Ball::around(term.factor.value())));
                     self.combine(Ball::around(constant), terms)
                 }
+                Some(_) if self.is_flat => AffineForm::UNKNOWN,
                 Some(function) => self.linearize(function, instruction, network, range),
             };
             self.cells[instruction.result as usize] = match form.size.is_finite() {

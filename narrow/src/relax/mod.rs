@@ -5,6 +5,10 @@ mod forms;
 mod line;
 mod lp;
 mod safe_bound;
+mod sparse;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use surebox_interval_core::Interval;
 use surebox_interval_core::ball::{Ball, gamma};
@@ -14,6 +18,7 @@ use surebox_propagate::Inconsistent;
 use cuts::Cut;
 use forms::{AffineForm, Forms};
 use lp::Simplex;
+use sparse::SparseRelaxer;
 
 use crate::eval::Cell;
 use crate::eval::network::Network;
@@ -55,6 +60,7 @@ pub(crate) struct Relaxer {
     row_limit: usize,
     /// The symbols at the last optimum.
     point: Vec<f64>,
+    sparse: Option<Box<SparseRelaxer>>,
 }
 
 impl Relaxer {
@@ -66,7 +72,12 @@ impl Relaxer {
     }
 
     pub(crate) fn work(&self) -> u64 {
-        self.simplex.work
+        self.simplex.work + self.sparse.as_ref().map_or(0, |sparse| sparse.work())
+    }
+
+    /// The counterpart for large sparse systems, which is made when it is first needed.
+    pub(crate) fn sparse(&mut self, halt: &Arc<AtomicBool>) -> &mut SparseRelaxer {
+        (self.sparse).get_or_insert_with(|| Box::new(SparseRelaxer::new(self.isa, halt.clone())))
     }
 
     /// Relaxes the constraints, and narrows by the equations solved for their variables. It is

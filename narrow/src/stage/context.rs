@@ -166,6 +166,20 @@ impl BoxContext<'_> {
         Ok((space.is_relaxed == Some(true)).then_some(LinearRelaxation(space)))
     }
 
+    /// Solves the affine forms of the equations for the variables, if their factors are sparse, and runs
+    /// HC4. Each nonlinear term stands for its range, or for a strip about a line if it `has_slopes`.
+    pub fn eliminate_sparsely(&mut self, has_slopes: bool) -> Result<(), Inconsistent> {
+        let Workspace {
+            network,
+            relaxer,
+            halt,
+            ..
+        } = self.space;
+        network.refresh()?;
+        relaxer.sparse(halt).narrow(network, has_slopes)?;
+        network.propagate_all()
+    }
+
     /// The range of what is minimised, over the solutions in the box.
     pub fn objective(&self) -> Interval {
         let range = |slot| self.space.network.range(slot);

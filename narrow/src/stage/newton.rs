@@ -6,6 +6,8 @@ use crate::{BoxContext, Effect, Equations, Inconsistent, Interval, Problem, Stag
 
 /// Tuning: the most steps on a point, towards the root.
 const POINT_STEPS: usize = 20;
+/// Tuning: a regular box is taken to hold a root once its sides are this share of its size.
+const NARROW: f64 = 1e-6;
 
 /// A step of Hansen and Sengupta's method. Where the Jacobian is regular on the whole box but the step
 /// gains little, another is taken from near the root, which leaves little of the box however wide.
@@ -54,6 +56,15 @@ pub(crate) fn contract(
             point[variable] = point[variable].lo().max(x.lo()).min(x.hi()).into();
         }
         step = equations.newton_step(Some(&point), domains);
+        // A box that was already as narrow as rounding allows has no room for the step to land inside.
+        let sides = || equations.variables().iter().map(|&v| domains[v]);
+        let largest = sides().map(Interval::mag).fold(0.0, f64::max);
+        if step == Step::Narrowed
+            && equations.is_square()
+            && sides().all(|x| x.width() <= NARROW * largest)
+        {
+            return Ok(Effect::Isolated);
+        }
     }
     match step {
         Step::NoSolution => Err(Inconsistent),

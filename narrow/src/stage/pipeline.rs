@@ -1,9 +1,9 @@
 //! A list of stages, and the ways to edit it.
 
 use super::{
-    Algebra, Cleared, Corners, FarField, InteriorPoint, LeastSquares, LocalSearch, LowerBound,
-    Monotonicity, Newton, OuterBound, OuterTightening, Poles, Quantifiers, Rays, Relaxation,
-    Shaving, Simplex, Stage, Tails, Tight,
+    Algebra, Cleared, Corners, Elimination, FarField, InteriorPoint, LeastSquares, LocalSearch,
+    LowerBound, Monotonicity, Newton, OuterBound, OuterTightening, Poles, Quantifiers, Rays,
+    Relaxation, Shaving, Simplex, Stage, Tails, Tight,
 };
 use crate::Technique;
 
@@ -46,6 +46,7 @@ impl Pipeline {
             .push(OuterTightening::default())
             .push(FarField::default())
             .push(Algebra::default())
+            .push(Elimination::default())
             .push(Shaving::default())
             .push(Newton::default())
             .push(Relaxation::default())
@@ -114,7 +115,7 @@ impl Pipeline {
             match name {
                 "shaving" => &[Technique::Shaving],
                 "newton" => &[Technique::Newton],
-                "relaxation" => &[Technique::Relaxation],
+                "relaxation" | "elimination" => &[Technique::Relaxation],
                 "simplex" | "simplex with cuts" | "lower bound" | "outer bound"
                 | "outer tightening" => &[Technique::Relaxation, Technique::Simplex],
                 "algebra" => &[Technique::Algebra],

@@ -282,6 +282,12 @@ impl Network {
         self.run(false).map(drop)
     }
 
+    /// Runs every rule, so that small changes of the slots reach the cells too.
+    pub(crate) fn propagate_all(&mut self) -> Result<(), Inconsistent> {
+        (0..self.program.tape.rules.len()).for_each(|rule| self.agenda.wake_rule(rule));
+        self.propagate()
+    }
+
     /// As `propagate`, and makes every cell's range that of the box.
     pub(crate) fn refresh(&mut self) -> Result<(), Inconsistent> {
         self.stale.members.sort_unstable_by(|a, b| b.cmp(a));
