@@ -2,14 +2,15 @@
 //!
 //! Nothing here uses `println!`, which panics on a closed pipe or a full disk.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Stdout, Write};
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, MietteDiagnostic, Severity};
 
-pub type Output = BufWriter<StdoutLock<'static>>;
+/// It holds no lock, so that a thread which ends the process can have the last word.
+pub type Output = BufWriter<Stdout>;
 
 pub fn results() -> Output {
-    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+    BufWriter::with_capacity(1 << 16, io::stdout())
 }
 
 /// Prints an error or a warning, quoting its line if it has one.

@@ -117,6 +117,8 @@ mod plot;
 mod report;
 #[cfg(feature = "cli")]
 mod solving;
+#[cfg(feature = "cli")]
+mod watchdog;
 
 // For the binary and the Python package's copy of it; not part of the API.
 #[cfg(feature = "cli")]

@@ -12,6 +12,7 @@ use std::time::Instant;
 use crate::console::{self, Output};
 use crate::exit::{Failure, Outcome};
 use crate::input;
+use crate::interrupt::Interrupt;
 use crate::solving::{check_writable, write_file};
 use options::Settings;
 use solution::Solution;
@@ -51,7 +52,9 @@ fn solve(stub: &OsStr, words: &[OsString], out: &mut Output) -> Result<(), Failu
     let has_objective = loaded.model.objective().is_some();
     let model = input::to_optimize(loaded);
     let request = optimize.request();
-    let found = optimize.search.find(&model, &request, &options, started)?;
+    let found = optimize
+        .search
+        .find(&model, &request, &options, started, Interrupt::catch())?;
     let is_open = has_objective && request.gaps.is_open(&found.report);
     let solution = Solution::new(&found.results, has_objective, is_open);
     let written = write_file(&path, |file| solution.write(file, &header));

@@ -1,6 +1,7 @@
 //! `surebox check`.
 
 use std::io::{self, Write};
+use std::time::Instant;
 
 use serde::Serialize;
 use surebox_narrow::{Constraint, Interval, Model, Relation, Sense, Variable};
@@ -8,9 +9,11 @@ use surebox_narrow::{Constraint, Interval, Model, Relation, Sense, Variable};
 use crate::console::Output;
 use crate::exit::{Failure, Outcome};
 use crate::input::ModelArguments;
+use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json;
 use crate::report::text::{count, table};
+use crate::watchdog;
 
 /// The variables listed in the readable report.
 const LISTED: usize = 20;
@@ -34,7 +37,8 @@ struct Description<'a> {
 
 impl Check {
     pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
-        let model = self.model.load()?.model;
+        let load = || self.model.load();
+        let model = watchdog::guard(options, Instant::now(), &Interrupt::catch(), load)?.model;
         let description = Description::of(&model);
         if options.json {
             json::write(out, Outcome::Finished, description)?;

@@ -19,6 +19,7 @@ use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json::{self, Kind, ReportedBox};
 use crate::report::text::{count, table, value};
+use crate::watchdog;
 
 #[derive(clap::Args)]
 pub struct Linear {
@@ -74,17 +75,20 @@ impl Linear {
                 None,
             ));
         }
-        let started = Instant::now();
-        let (a, b) = (
-            input::matrix(&self.matrix)?,
-            input::matrix(&self.right_side)?,
-        );
+        let (started, interrupt) = (Instant::now(), Interrupt::catch());
+        let load = || {
+            Ok((
+                input::matrix(&self.matrix)?,
+                input::matrix(&self.right_side)?,
+            ))
+        };
+        let (a, b) = watchdog::guard::<Result<_, Failure>>(options, started, &interrupt, load)?;
         self.check_sizes(&a, &b)?;
         let uncertain = a.is_uncertain() || b.is_uncertain() || self.tolerance > 0.0;
         let time_left = options
             .timeout
             .map(|limit| limit.saturating_sub(started.elapsed()));
-        let solution = solve_within(self.system(&a, &b)?, time_left);
+        let solution = solve_within(self.system(&a, &b)?, time_left, interrupt);
 
         let verdict = solution.as_ref().map(Solution::verdict);
         let (kind, message) = meaning(verdict, uncertain);
@@ -218,9 +222,9 @@ fn clearing_factors(
 }
 
 /// `None` if time runs out or a signal comes, in which case the solving thread ends with the process.
-fn solve_within(system: System, limit: Option<Duration>) -> Option<Solution> {
+fn solve_within(system: System, limit: Option<Duration>, interrupt: Interrupt) -> Option<Solution> {
     const TICK: Duration = Duration::from_millis(20);
-    let (interrupt, started) = (Interrupt::catch(), Instant::now());
+    let started = Instant::now();
     let (sender, receiver) = mpsc::channel();
     let solver = thread::spawn(move || sender.send(system.solve()).is_ok());
     loop {

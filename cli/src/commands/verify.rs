@@ -19,6 +19,7 @@ use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json;
 use crate::report::text::count;
+use crate::watchdog;
 use findings::{Completeness, Findings};
 
 #[derive(clap::Args)]
@@ -35,12 +36,8 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
-        if input::is_standard_input(&self.model.path) && input::is_standard_input(&self.result) {
-            let message = "only one of MODEL and RESULT can be standard input";
-            return Err(Failure::Unsuitable(message.into(), None));
-        }
-        let started = Instant::now();
+    /// Reads the model and its result, and compiles the model.
+    fn load(&self) -> Result<(Model, Results, Verifier), Failure> {
         let model = self.model.load()?;
         let results = Results::read(&input::name(&self.result), &input::bytes(&self.result)?)?;
         if results.question() == Question::Hull {
@@ -58,11 +55,21 @@ impl Verify {
             return Err(Failure::Unsuitable(message, None));
         }
         let verifier = Verifier::new(&model).map_err(Failure::Search)?;
+        Ok((model, results, verifier))
+    }
+
+    pub fn run(&self, options: &Options, out: &mut Output) -> Result<Outcome, Failure> {
+        if input::is_standard_input(&self.model.path) && input::is_standard_input(&self.result) {
+            let message = "only one of MODEL and RESULT can be standard input";
+            return Err(Failure::Unsuitable(message.into(), None));
+        }
+        let (started, interrupt) = (Instant::now(), Interrupt::catch());
+        let (model, results, verifier) =
+            watchdog::guard(options, started, &interrupt, || self.load())?;
         let certificate = match &self.certificate {
             Some(path) => Some((path, open(path)?, Certifier::new(&model)?)),
             None => None,
         };
-        let interrupt = Interrupt::catch();
         let (flag, is_late) = (interrupt.flag(), |limit| started.elapsed() >= limit);
         let mut findings = Findings::of(verifier, &results, || {
             flag.load(Relaxed) || options.timeout.is_some_and(is_late)

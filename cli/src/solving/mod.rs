@@ -18,6 +18,7 @@ use crate::exit::{Failure, Outcome};
 use crate::input::{self, ModelArguments};
 use crate::interrupt::Interrupt;
 use crate::options::{Options, non_negative};
+use crate::watchdog;
 pub use outputs::{check_writable, write_file};
 use progress::Bar;
 
@@ -94,8 +95,9 @@ impl Search {
         options: &Options,
         out: &mut Output,
     ) -> Result<Outcome, Failure> {
-        let started = Instant::now();
-        let model = match (request.question, self.model.load()?) {
+        let (started, interrupt) = (Instant::now(), Interrupt::catch());
+        let loaded = watchdog::guard(options, started, &interrupt, || self.model.load())?;
+        let model = match (request.question, loaded) {
             (Question::Optimum { .. }, loaded) => input::to_optimize(loaded),
             (_, loaded) => loaded.model,
         };
@@ -103,7 +105,7 @@ impl Search {
             report,
             results,
             writes,
-        } = self.find(&model, request, options, started)?;
+        } = self.find(&model, request, options, started, interrupt)?;
         let printed = self.outputs.print(&results, &report, options, out);
         if report.stop() == Stop::Complete && request.gaps.is_open(&report) {
             crate::console::warn(
@@ -129,13 +131,14 @@ impl Search {
         request: &Request,
         options: &Options,
         started: Instant,
+        interrupt: Interrupt,
     ) -> Result<Found, Failure> {
         self.check_paths_differ()?;
         let plot = self.outputs.prepare(model)?;
         let order = self.certificate.prepare(model, request.gaps)?;
         let (resumed, keeper) = self.checkpoints.prepare()?;
 
-        let (interrupt, bar) = (Interrupt::catch(), Bar::new(request));
+        let bar = Bar::new(request);
         let limits = self.limits.build(options, started).cancel(interrupt.flag());
         let mut solver = self.solver(model, request, options).limits(limits);
         if bar.is_shown() {

@@ -68,10 +68,18 @@ pub(super) fn sources(model: &Model, integer: &[bool]) -> Vec<(Option<usize>, Ex
 }
 
 impl Lowered {
-    pub(super) fn new(model: &Model, with_objective: bool) -> Result<Self, UndeclaredVariable> {
+    /// It is `None` if the model is large, and `abandon` gave `true` on the way.
+    pub(super) fn new(
+        model: &Model,
+        with_objective: bool,
+        abandon: &dyn Fn() -> bool,
+    ) -> Result<Option<Self>, UndeclaredVariable> {
         let mut integer: Vec<bool> = model.variables().iter().map(Variable::is_integer).collect();
-        let (mut lowering, mut comparisons, mut logic) =
-            (Lowering::new(integer.len()), Vec::new(), Vec::new());
+        let (mut lowering, mut comparisons, mut logic) = (
+            Lowering::new(integer.len()).until(abandon),
+            Vec::new(),
+            Vec::new(),
+        );
         for constraint in model.constraints() {
             if let Constraint::Holds(expr, Relation::Integer) = constraint
                 && let Op::Variable(index) = expr.op()
@@ -99,6 +107,9 @@ impl Lowered {
                     ..root
                 }
             });
+        if lowering.is_abandoned() {
+            return Ok(None);
+        }
         let graph = lowering.finish().map_err(UndeclaredVariable)?;
         let mut lowered = Self {
             graph,
@@ -109,7 +120,7 @@ impl Lowered {
             definition: None,
         };
         lowered.definition = lowered.substitute_definition(model);
-        Ok(lowered)
+        Ok(Some(lowered))
     }
 
     /// The comparisons that every solution meets, with their numbers.

@@ -146,8 +146,25 @@ impl<'a> ProblemBuilder<'a> {
 
     /// Compiles the model.
     pub fn build(self) -> Result<Arc<Problem>, UndeclaredVariable> {
+        Ok(self.compile(&|| false)?.expect("nothing abandons it"))
+    }
+
+    /// As [`build`](Self::build), but a large model is abandoned, with `None`, once it is
+    /// [told to stop](Self::until).
+    pub fn build_unless_stopped(self) -> Result<Option<Arc<Problem>>, UndeclaredVariable> {
+        self.compile(self.stop)
+    }
+
+    fn compile(
+        &self,
+        abandon: &dyn Fn() -> bool,
+    ) -> Result<Option<Arc<Problem>>, UndeclaredVariable> {
         let _mode = DefaultMode::enter();
-        Problem::new(self.model, self.with_objective, &self.without, self.stop).map(Arc::new)
+        let substituted = self.model.with_fixed_values();
+        let model = substituted.as_ref().unwrap_or(self.model);
+        let lowered = Lowered::new(model, self.with_objective, abandon)?;
+        let finish = |lowered| Problem::new(model, lowered, &self.without, self.stop, abandon);
+        Ok(lowered.and_then(finish).map(Arc::new))
     }
 }
 
@@ -164,13 +181,13 @@ impl Problem {
 
     fn new(
         model: &Model,
-        with_objective: bool,
+        mut lowered: Lowered,
         without: &[Technique],
         stop: &dyn Fn() -> bool,
-    ) -> Result<Self, UndeclaredVariable> {
-        let substituted = model.with_fixed_values();
-        let model = substituted.as_ref().unwrap_or(model);
-        let mut lowered = Lowered::new(model, with_objective)?;
+        abandon: &dyn Fn() -> bool,
+    ) -> Option<Self> {
+        let is_large = lowered.graph.nodes().len() >= graph::NODES_PER_POLL;
+        let go_on = || (!(is_large && abandon())).then_some(());
         let nodes: Vec<Id> = lowered
             .comparisons
             .iter()
@@ -179,6 +196,7 @@ impl Problem {
             .map(|root| root.node)
             .collect();
         let mut plain = Tape::new(&lowered.graph, &nodes, None);
+        go_on()?;
         let cones = plain.take_cones();
         let (mut bounds, mut implied) = (model.domains().into_vec(), Vec::new());
         if !without.contains(&Technique::Presolve) && !stop() {
@@ -194,6 +212,7 @@ impl Problem {
                 lowered.cut_tails(&plain, &cones, &mut bounds);
             }
         }
+        go_on()?;
         let recognise = |goal: Root| {
             Fit::recognise(
                 &plain,
@@ -209,6 +228,7 @@ impl Problem {
             .and_then(recognise);
         let is_plain_fit = fit.is_some() && !lowered.is_constrained();
         let (program, objective) = lowered.program(bounds, is_plain_fit, without, stop);
+        go_on()?;
         let Lowered {
             graph,
             integer,
@@ -252,7 +272,7 @@ impl Problem {
             problem.find_dependent_equations(stop);
         }
         problem.find_idle_variables();
-        Ok(problem)
+        go_on().map(|()| problem)
     }
 
     /// The model's variables.

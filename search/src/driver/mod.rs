@@ -3,7 +3,6 @@
 
 mod signals;
 
-use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, OnceLock};
@@ -25,7 +24,6 @@ const WARM_UP: u64 = 200_000;
 /// A thread publishes its counts after this much work.
 const BATCH: u64 = 50_000;
 const TICK: Duration = Duration::from_millis(20);
-const UNWATCHED: Duration = Duration::from_millis(5);
 const TICKS_PER_REPORT: u32 = 5;
 
 /// What a search does at a node. Each thread has its own.
@@ -48,8 +46,6 @@ pub(crate) struct Driver<'a, E: Explorer> {
     signals: &'a Signals,
     frontier: Box<dyn Frontier<E::Domain>>,
     prototype: E,
-    /// The time from the start in which no thread need watch the clock and the cancel flag.
-    unwatched: Duration,
     /// The explorers that no task is using.
     spare: Mutex<Vec<E>>,
     threads: OnceLock<usize>,
@@ -105,21 +101,12 @@ impl<'a, E: Explorer> Driver<'a, E> {
             control,
             signals,
             prototype,
-            unwatched: Duration::ZERO,
             spare: Mutex::default(),
             threads: OnceLock::new(),
             pool: OnceLock::new(),
             tasks: AtomicUsize::new(0),
             left: Mutex::default(),
             priorities: Mutex::default(),
-        }
-    }
-
-    /// Says that no node takes long, so that a short search can do without a thread to watch its limits.
-    pub(crate) fn with_quick_nodes(self, are_quick: bool) -> Self {
-        Self {
-            unwatched: if are_quick { UNWATCHED } else { Duration::ZERO },
-            ..self
         }
     }
 
@@ -157,33 +144,16 @@ impl<'a, E: Explorer> Driver<'a, E> {
             || self.control.on_progress.is_some();
         std::thread::scope(|scope| {
             let (_running, finished) = channel::<()>();
-            let finished = Cell::new(watched.then_some(finished));
-            let start_watching = |is_forced: bool| {
-                let is_due = is_forced || signals.started.elapsed() >= self.unwatched;
-                let Some(finished) = is_due.then(|| finished.take()).flatten() else {
-                    return Ok(is_due);
-                };
+            if watched {
                 let wait = move || finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout);
                 let watch = move || signals.guarded(|| self.watch(wait, pause_at));
                 let spawned = std::thread::Builder::new().spawn_scoped(scope, watch);
-                spawned
-                    .map(|_| true)
-                    .map_err(|error| Error::Threads(error.to_string()))
-            };
-            let mut state = start_watching(false);
-            self.task(nodes, None, &mut || {
-                if matches!(state, Ok(false)) {
-                    state = start_watching(false);
-                }
-                if state.is_err() {
-                    signals.pause();
-                }
-            });
-            state?;
+                spawned.map_err(|error| Error::Threads(error.to_string()))?;
+            }
+            self.task(nodes, None);
             if signals.is_paused() || lock(&self.left).is_empty() {
                 return Ok(());
             }
-            start_watching(true)?;
             self.explore_on_threads()
         })?;
         signals.check()?;
@@ -230,24 +200,19 @@ impl<'a, E: Explorer> Driver<'a, E> {
         self.tasks.store(1, Relaxed);
         self.pool
             .wait()
-            .scope(|scope| self.task(nodes, Some(scope), &mut || {}));
+            .scope(|scope| self.task(nodes, Some(scope)));
         Ok(())
     }
 
     /// Works through `nodes`. With no scope, it puts them down when threads would pay.
-    fn task<'s>(
-        &'s self,
-        nodes: Nodes<E>,
-        scope: Option<&Scope<'s>>,
-        before_node: &mut dyn FnMut(),
-    ) {
+    fn task<'s>(&'s self, nodes: Nodes<E>, scope: Option<&Scope<'s>>) {
         self.signals.guarded(|| {
             let spare = lock(&self.spare).pop();
             let mut explorer = spare.unwrap_or_else(|| self.prototype.clone());
             let mut frontier = self.frontier.clone();
             let count = nodes.len();
             nodes.into_iter().for_each(|node| frontier.push(node));
-            self.work_through(&mut explorer, &mut *frontier, count, scope, before_node);
+            self.work_through(&mut explorer, &mut *frontier, count, scope);
             let left: Nodes<E> = std::iter::from_fn(|| frontier.pop()).collect();
             lock(&self.left).extend(left.into_iter().rev());
             lock(&self.spare).push(explorer);
@@ -264,7 +229,6 @@ impl<'a, E: Explorer> Driver<'a, E> {
         frontier: &mut dyn Frontier<E::Domain>,
         mut count: usize,
         scope: Option<&Scope<'s>>,
-        before_node: &mut dyn FnMut(),
     ) {
         let (signals, mut tally, mut children) = (self.signals, Tally::default(), Vec::new());
         let mut priority = f64::NEG_INFINITY;
@@ -282,11 +246,10 @@ impl<'a, E: Explorer> Driver<'a, E> {
                         .collect();
                     count -= given.len();
                     self.tasks.fetch_add(1, Relaxed);
-                    scope.spawn(move |scope| self.task(given, Some(scope), &mut || {}));
+                    scope.spawn(move |scope| self.task(given, Some(scope)));
                 }
                 _ => {}
             }
-            before_node();
             let Some(node) = frontier.pop() else { break };
             let depth = node.depth;
             if !node.guide.is_plunge {

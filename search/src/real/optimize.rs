@@ -30,8 +30,6 @@ const DEEP_PLUNGES: u32 = 8;
 const DEEPEST_PLUNGE: u32 = 1000;
 /// Tuning: the work after which a model is looked at for independent parts.
 const PARTS_DELAY: u64 = 300_000;
-/// Tuning: with no more variables than this, a model that compiles quickly has quick nodes.
-const FEW_VARIABLES: usize = 24;
 /// Tuning: how often a box is narrowed for the sake of a split that still holds.
 const MOST_TURNS: usize = 3;
 
@@ -191,13 +189,16 @@ impl Solver<'_> {
     ) -> Result<Report, Error> {
         let (sense, _) = model.objective().ok_or(Error::NoObjective)?;
         let eps = self.eps.unwrap_or(0.0);
-        let Run {
-            problem,
+        let Some(Run {
             pruner,
             brancher,
             mut state,
             mut saver,
-        } = self.prepare(model, Goal::Optimize, eps, &signals)?;
+            ..
+        }) = self.prepare(model, Goal::Optimize, eps, &signals)?
+        else {
+            return Ok(Report::unstarted(model, Goal::Optimize, &signals));
+        };
         let point = Mutex::new((state.found.pop(), self.on_solution.take()));
         let shared = Shared {
             signals,
@@ -210,7 +211,6 @@ impl Solver<'_> {
             proved: Least::new(f64::INFINITY),
         };
         let parts = Mutex::new(self.parts(model));
-        let is_plain = self.is_plain() && !problem.has_quantifiers();
         let driver = Driver::new(
             &self.control,
             &shared.signals,
@@ -223,8 +223,7 @@ impl Solver<'_> {
                 plunges: 0,
                 parts: &parts,
             },
-        )
-        .with_quick_nodes(is_plain && model.variables().len() <= FEW_VARIABLES);
+        );
         loop {
             state.pending = driver.run(std::mem::take(&mut state.pending), saver.due())?;
             state

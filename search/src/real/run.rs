@@ -9,9 +9,9 @@ use surebox_propagate::Stats;
 
 use super::branch::{Brancher, Widths};
 use super::checkpoint::Saver;
-use super::{Checkpoint, Goal, Report, Solver};
+use super::{Checkpoint, Goal, Kind, Region, Report, Solver};
 use crate::driver::Signals;
-use crate::{Error, Model, Stop, Technique};
+use crate::{Error, Interval, Model, Stop, Technique};
 
 /// A search that is ready to start.
 pub(super) struct Run<'a> {
@@ -40,13 +40,14 @@ impl<'a> Solver<'a> {
     }
 
     /// Checks the settings, and compiles a model with them. No box is split below `eps`.
+    /// It is `None` if a limit was reached while compiling.
     pub(super) fn prepare(
         &mut self,
         model: &Model,
         goal: Goal,
         eps: f64,
         signals: &Signals,
-    ) -> Result<Run<'a>, Error> {
+    ) -> Result<Option<Run<'a>>, Error> {
         self.check_settings(model)?;
         let stop = || {
             signals.apply_clock();
@@ -71,12 +72,19 @@ impl<'a> Solver<'a> {
         if self.without.contains(&Technique::Hc4) {
             pruner = pruner.filter(Decomposition::new(compiled));
         }
-        let problem = problem.build()?;
+        // What an earlier run found cannot be reported without a prover, which merges it.
+        let problem = match self.resumed {
+            Some(_) => Some(problem.build()?),
+            None => problem.build_unless_stopped()?,
+        };
+        let Some(problem) = problem else {
+            return Ok(None);
+        };
         let pruner = signals.guarded(|| pruner.build(problem.clone()));
         signals.check()?;
         let pruner = pruner.expect("only a panic gives nothing")?;
         let state = self.first_state(model, &problem, goal)?;
-        Ok(Run {
+        Ok(Some(Run {
             brancher: Brancher::new(
                 Widths::new(&problem, eps),
                 &pruner,
@@ -86,11 +94,26 @@ impl<'a> Solver<'a> {
             problem,
             pruner,
             state,
-        })
+        }))
     }
 }
 
 impl Report {
+    /// The report of a search that was stopped before its first box.
+    pub(super) fn unstarted(model: &Model, goal: Goal, signals: &Signals) -> Self {
+        let report = Self::of(Checkpoint::start(model, goal), signals, [].into_iter());
+        match goal {
+            Goal::Solve => Self {
+                regions: vec![Region::new(Kind::Pending, model.domains().into_vec())],
+                ..report
+            },
+            Goal::Optimize => Self {
+                objective: Some(Interval::ENTIRE),
+                ..report
+            },
+        }
+    }
+
     /// The report of a search that ended in `state`, as yet with no boxes and no objective.
     pub(super) fn of<'p>(
         state: Checkpoint,

@@ -6,6 +6,8 @@ use crate::{Expr, Op};
 
 /// A shared sum or product with more parts than this is kept whole, not copied into its users.
 const COPY_LIMIT: usize = 8;
+/// Compiling so many nodes takes milliseconds, and is not worth abandoning.
+pub(crate) const NODES_PER_POLL: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 struct Value {
@@ -42,6 +44,9 @@ impl Value {
 pub(crate) struct Lowering<'a> {
     walk: Walk<'a, Value>,
     builder: Builder,
+    abandon: &'a dyn Fn() -> bool,
+    visits: usize,
+    is_abandoned: bool,
 }
 
 struct Builder {
@@ -60,7 +65,20 @@ impl<'a> Lowering<'a> {
         Self {
             walk: Walk::default(),
             builder,
+            abandon: &|| false,
+            visits: 0,
+            is_abandoned: false,
         }
+    }
+
+    /// Stops building once `abandon` gives `true`.
+    pub(crate) fn until(self, abandon: &'a dyn Fn() -> bool) -> Self {
+        Self { abandon, ..self }
+    }
+
+    /// Whether it stopped building, so that its roots and its graph mean nothing.
+    pub(crate) fn is_abandoned(&self) -> bool {
+        self.is_abandoned
     }
 
     pub(crate) fn root(&mut self, expr: &'a Expr) -> Root {
@@ -85,9 +103,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn form(&mut self, expr: &'a Expr) -> Form {
-        let value = self
-            .walk
-            .fold(expr, |node, operands| self.builder.visit(node, operands));
+        let value = self.walk.fold(expr, |node, operands| {
+            self.visits += 1;
+            self.is_abandoned |= self.visits.is_multiple_of(NODES_PER_POLL) && (self.abandon)();
+            match self.is_abandoned {
+                true => Value::constant(Coefficient::ZERO),
+                false => self.builder.visit(node, operands),
+            }
+        });
         let value = self.builder.term(value);
         // Any clone of a model makes its roots look shared, which must not change how they are compiled.
         if let (Body::Node(id), Op::Sum) = (value.body, expr.op())

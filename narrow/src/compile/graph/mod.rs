@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
 
 pub(crate) use coefficient::{Coefficient, Constants};
-pub(crate) use lower::Lowering;
+pub(crate) use lower::{Lowering, NODES_PER_POLL};
 
 use crate::expr::Fraction;
 use crate::{Binary, Op, Unary};

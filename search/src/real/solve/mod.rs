@@ -171,13 +171,16 @@ impl Solver<'_> {
         let _mode = DefaultMode::enter();
         let (model, signals) = (self.model, Signals::new(self.control.limits.clone()));
         let eps = self.eps.unwrap_or(DEFAULT_EPS);
-        let Run {
+        let Some(Run {
             problem,
             mut pruner,
             brancher,
             mut state,
             mut saver,
-        } = self.prepare(model, Goal::Solve, eps, &signals)?;
+        }) = self.prepare(model, Goal::Solve, eps, &signals)?
+        else {
+            return Ok(Report::unstarted(model, Goal::Solve, &signals));
+        };
         state.is_paving |= !problem.is_determined();
         let mut findings = Findings::default();
         findings.callback = self.on_solution.take();
