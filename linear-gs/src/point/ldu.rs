@@ -100,7 +100,8 @@ impl Fill {
             for place in self.span(step) {
                 let sum = std::mem::take(&mut sums[self.later[place] as usize]);
                 let value = values[place];
-                values[place] = [0, 1].map(|side| flush((value[side] - sum[side]) / pivot));
+                values[place] =
+                    map_lanes([value[0] - sum[0], value[1] - sum[1]], |x| flush(x / pivot));
             }
         }
         Some(Ldu {
@@ -118,7 +119,7 @@ impl Ldu<'_> {
         &self,
         x: &mut [[f64; LANES]],
         is_transposed: bool,
-        tidy: impl Fn(f64) -> f64,
+        tidy: impl Fn(f64) -> f64 + Copy,
     ) {
         let (first, second) = (usize::from(is_transposed), usize::from(!is_transposed));
         let line = |step| {
@@ -127,7 +128,7 @@ impl Ldu<'_> {
                 .zip(&self.values[self.fill.span(step)])
         };
         for step in 0..x.len() {
-            let known = x[step].map(&tidy);
+            let known = map_lanes(x[step], tidy);
             if known.iter().fold(false, |any, x| any | (*x != 0.0)) {
                 for (&at, value) in line(step) {
                     add_multiple(&mut x[at as usize], -value[first], &known);
@@ -140,7 +141,7 @@ impl Ldu<'_> {
             for (&at, value) in line(step) {
                 add_multiple(&mut sum, -value[second], &x[at as usize]);
             }
-            x[step] = sum.map(&tidy);
+            x[step] = map_lanes(sum, tidy);
         }
     }
 
@@ -162,6 +163,18 @@ impl Ldu<'_> {
     }
 }
 
+/// As `array::map`, which is not always inlined, and then loses the caller's instruction set.
+#[inline(always)]
+pub(crate) fn map_lanes<const LANES: usize>(
+    mut lanes: [f64; LANES],
+    f: impl Fn(f64) -> f64,
+) -> [f64; LANES] {
+    for x in &mut lanes {
+        *x = f(*x);
+    }
+    lanes
+}
+
 #[inline(always)]
 fn flush(x: f64) -> f64 {
     if x.abs() < NEGLIGIBLE { 0.0 } else { x }
@@ -174,5 +187,9 @@ pub(crate) fn add_multiple<const LANES: usize>(
     factor: f64,
     source: &[f64; LANES],
 ) {
-    *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+    let (mut sums, source) = (*target, *source);
+    for lane in 0..LANES {
+        sums[lane] += factor * source[lane];
+    }
+    *target = sums;
 }

@@ -14,7 +14,7 @@ use surebox_interval_core::lanes::Isa;
 
 pub use inverse::invert;
 pub(crate) use inverse::invert_by_columns;
-pub(crate) use ldu::{Fill, Ldu, add_multiple};
+pub(crate) use ldu::{Fill, Ldu, add_multiple, map_lanes};
 pub(crate) use lu::Factors;
 pub(crate) use matching::{UNMATCHED, match_rows};
 pub(crate) use order::band_order;

@@ -216,9 +216,19 @@ impl HansenSengupta {
         (&mut self.sparse, &self.rows, effort)
     }
 
-    /// It is `None` unless the system has sparse factors.
+    /// It is `None` unless the system has sparse factors. Its unknowns and its diagonal need no bounds.
     fn sparse_step(&mut self, x: &mut [Interval], is_thorough: bool) -> Option<Step> {
-        if !self.rows.is_sparse() || !self.is_usable(x) {
+        if !self.rows.is_sparse() {
+            return None;
+        }
+        let is_known = |value: &Interval| !value.is_empty();
+        let is_usable = self.rows.len() <= x.len()
+            && (self.rows.entries.iter())
+                .all(|(column, value)| *column < x.len() && is_known(value))
+            && x.iter().all(is_known)
+            && (self.rows.right.iter().chain(&x[self.rows.len()..]))
+                .all(|x| is_known(x) && x.is_bounded());
+        if !is_usable {
             return None;
         }
         let (sparse, rows, mut effort) = self.sparse_parts();

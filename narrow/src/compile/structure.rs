@@ -11,11 +11,18 @@ impl Problem {
     /// Whether it is a [determined](Self::is_determined) system with no objective, in many variables of
     /// which each constraint has few.
     pub fn is_large_and_sparse(&self) -> bool {
-        let (size, cones) = (self.variables.len(), self.cones.iter());
+        // A long sum that the constraints share counts once.
+        let (size, tape) = (self.variables.len(), &self.program.tape);
+        let entries = || {
+            tape.rules
+                .iter()
+                .map(|rule| tape.slots(rule).len())
+                .sum::<usize>()
+        };
         size >= LARGE
             && self.objective.is_none()
             && !self.plain.is_opaque
-            && cones.map(|cone| cone.variables.len()).sum::<usize>() * SPARSENESS <= size * size
+            && entries() * SPARSENESS <= size * size
             && self.is_determined()
     }
 

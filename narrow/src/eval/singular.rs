@@ -14,6 +14,8 @@ use crate::{Problem, Relation, Unary};
 /// Tuning: the work that one attempt may take, and the narrowest range of directions.
 const MOST_WORK: u64 = 3_000_000;
 const NARROWEST: f64 = 1e-3;
+/// Tuning: with more unbounded variables, a sweep for each direction would take too long.
+const MOST_BISECTED: usize = 100;
 /// The work of an operation on orders.
 const STEP_WORK: u64 = 15;
 /// Tuning: the least radius that is tried, and the factors by which it is raised.
@@ -28,6 +30,29 @@ pub(crate) struct Probe<'a> {
     pub(crate) work: u64,
 }
 
+/// The `u` of each range, if it is written as `u * s^order`.
+fn directions(ranges: &[Interval], order: f64, start: f64) -> Vec<Interval> {
+    let scale = Interval::new(start, f64::INFINITY).powi(-order as i32);
+    let direction = |x: &Interval| (*x * scale).intersect(Interval::new(-1.0, 1.0));
+    ranges.iter().map(direction).collect()
+}
+
+/// Makes the cells these multiples of `s^order`, and leaves the other variables in their domains.
+fn set(
+    orders: &mut Orders<'_>,
+    domains: &[Interval],
+    cells: &[Cell],
+    order: f64,
+    directions: &[Interval],
+) {
+    for (cell, x) in orders.cells.iter_mut().zip(domains) {
+        *cell = Growth::bounded(*x);
+    }
+    for (&cell, &direction) in cells.iter().zip(directions) {
+        orders.cells[cell as usize] = Growth::of_order(order, direction);
+    }
+}
+
 impl Probe<'_> {
     /// Whether a constraint fails for every `s`, when the cells are these multiples of `s^order`.
     fn is_refuted(
@@ -38,39 +63,69 @@ impl Probe<'_> {
         directions: &[Interval],
     ) -> bool {
         let problem = self.problem;
-        for (cell, x) in orders.cells.iter_mut().zip(self.domains) {
-            *cell = Growth::bounded(*x);
-        }
-        for (&cell, &direction) in cells.iter().zip(directions) {
-            orders.cells[cell as usize] = Growth::of_order(order, direction);
-        }
-        let rows = problem
-            .certain()
-            .map(|row| (row, problem.comparisons[row].relation, 0.0));
+        set(orders, self.domains, cells, order, directions);
+        // Variables are set by no instruction, and may be many.
+        let given: Vec<Cell> = cells
+            .iter()
+            .copied()
+            .filter(|&x| x as usize >= self.domains.len())
+            .collect();
         let objective = problem.objective_row().filter(|_| self.ceiling.is_finite());
-        rows.chain(objective.map(|row| (row, Relation::AtMost, self.ceiling)))
-            .any(|(row, relation, level)| {
-                let (root, cone) = (problem.root(row), &problem.cones[row]);
-                self.work += STEP_WORK * cone.cost;
-                let value = orders.evaluate(cone, cells);
-                let signs = orders.signs(value, root.node_range(level.into()));
-                let signs = if root.negated { -signs } else { signs };
-                match relation {
-                    Relation::Equal => !signs.contains(0.0),
-                    Relation::AtMost => signs.lo() > 0.0,
-                    Relation::Below => signs.lo() >= 0.0,
-                    Relation::Integer => false,
-                }
-            })
+        (problem.certain().chain(objective)).any(|row| self.fails(orders, row, &given))
+    }
+
+    /// Whether a row fails for every `s`, once the variables and the `given` cells have been set.
+    fn fails(&mut self, orders: &mut Orders<'_>, row: usize, given: &[Cell]) -> bool {
+        let problem = self.problem;
+        let (relation, level) = match problem.comparisons.get(row) {
+            Some(comparison) => (comparison.relation, 0.0),
+            None => (Relation::AtMost, self.ceiling),
+        };
+        let (root, cone) = (problem.root(row), &problem.cones[row]);
+        self.work += STEP_WORK * cone.cost;
+        let value = orders.evaluate(cone, given);
+        let signs = orders.signs(value, root.node_range(level.into()));
+        let signs = if root.negated { -signs } else { signs };
+        match relation {
+            Relation::Equal => !signs.contains(0.0),
+            Relation::AtMost => signs.lo() > 0.0,
+            Relation::Below => signs.lo() >= 0.0,
+            Relation::Integer => false,
+        }
+    }
+
+    /// As `is_excluded` for the far field, in linear time: each direction must be ruled out at once, by
+    /// a constraint on the variable that is largest in it.
+    fn is_excluded_locally(&mut self, cells: &[Cell], ranges: &[Interval], start: f64) -> bool {
+        let problem = self.problem;
+        let (mut orders, whole) = (
+            Orders::new(&problem.plain, start),
+            directions(ranges, 1.0, start),
+        );
+        set(&mut orders, self.domains, cells, 1.0, &whole);
+        let mut users = vec![Vec::new(); self.domains.len()];
+        for row in problem.certain() {
+            (problem.cones[row].variables.iter()).for_each(|&x| users[x as usize].push(row));
+        }
+        cells.iter().zip(whole).all(|(&cell, whole)| {
+            let cell = cell as usize;
+            let is_excluded = [-1.0, 1.0]
+                .into_iter()
+                .filter(|&end| whole.contains(end))
+                .all(|end| {
+                    orders.cells[cell] = Growth::of_order(1.0, end.into());
+                    users[cell]
+                        .iter()
+                        .any(|&row| self.fails(&mut orders, row, &[]))
+                });
+            orders.cells[cell] = Growth::of_order(1.0, whole);
+            is_excluded
+        })
     }
 
     /// Whether no solution has cells in these ranges that are `u * s^order`, for any `s` from `start` on.
     fn is_excluded(&mut self, cells: &[Cell], ranges: &[Interval], order: f64, start: f64) -> bool {
-        let scale = Interval::new(start, f64::INFINITY).powi(-order as i32);
-        let whole: Vec<_> = ranges
-            .iter()
-            .map(|x| (*x * scale).intersect(Interval::new(-1.0, 1.0)))
-            .collect();
+        let whole = directions(ranges, order, start);
         let faces = (0..cells.len()).flat_map(|place| [(place, -1.0), (place, 1.0)]);
         let face = |(place, end): (usize, f64)| {
             [
@@ -130,9 +185,11 @@ impl Probe<'_> {
         let starts = FARTHER
             .into_iter()
             .map(|factor| (factor * nearest).min(f64::MAX));
-        starts
-            .take_while(|&start| self.is_excluded(&cells, &ranges, 1.0, start))
-            .last()
+        let is_excluded = |&start: &f64| match cells.len() > MOST_BISECTED {
+            true => self.is_excluded_locally(&cells, &ranges, start),
+            false => self.is_excluded(&cells, &ranges, 1.0, start),
+        };
+        starts.take_while(is_excluded).last()
     }
 
     /// The cells that are near 0 where an operation may be undefined: the linear forms below its

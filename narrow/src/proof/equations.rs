@@ -48,6 +48,14 @@ pub struct Equations {
     jacobian: Jacobian,
 }
 
+/// The midpoint of a range, or its point nearest to zero if it has no bound.
+fn middle(x: Interval) -> f64 {
+    match x.is_bounded() || x.is_empty() {
+        true => x.mid(),
+        false => 0f64.clamp(x.lo(), x.hi()),
+    }
+}
+
 impl Equations {
     pub(super) fn new(problem: Arc<Problem>, isa: Option<Isa>) -> Self {
         Self {
@@ -239,11 +247,9 @@ impl Equations {
         domains: &[Interval],
         precision: Precision,
     ) -> bool {
+        let is_unbounded = |&column: &usize| !domains[column].is_bounded();
         if self.rows.len() > self.columns.len()
-            || self
-                .columns
-                .iter()
-                .any(|&column| !domains[column].is_bounded())
+            || (self.columns.iter().any(is_unbounded) && !self.problem.is_large_and_sparse())
         {
             return false;
         }
@@ -253,7 +259,7 @@ impl Equations {
         self.place_columns();
         for &column in &self.columns {
             self.centre[column] =
-                centre.map_or_else(|| Interval::point(domains[column].mid()), |x| x[column]);
+                centre.map_or_else(|| Interval::point(middle(domains[column])), |x| x[column]);
             self.offsets.push(domains[column] - self.centre[column]);
             // The mean value theorem needs the segment from the centre to lie in the box.
             debug_assert!(self.centre[column].is_subset(domains[column]));

@@ -14,7 +14,12 @@ impl Stage for Relaxation {
 
     /// Dense work on a large problem waits until the sparse methods have had a fair try.
     fn delay(&self, problem: &Problem) -> u64 {
-        (problem.variables().len() as u64).saturating_pow(3) / 100
+        let cube = (problem.variables().len() as u64).saturating_pow(3);
+        if problem.is_large_and_sparse() {
+            cube
+        } else {
+            cube / 100
+        }
     }
 
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {

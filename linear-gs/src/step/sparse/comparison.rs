@@ -85,15 +85,21 @@ pub(super) fn enclose(
     x: &[Interval],
     effort: &mut Effort<'_>,
 ) -> Option<Enclosure> {
+    // Only the least magnitude of the diagonal counts, so that alone may be unbounded.
+    let is_usable = |row: usize| rows.row(row).iter().all(|x| x.0 == row || x.1.is_bounded());
+    (0..rows.len()).all(is_usable).then_some(())?;
     let factors = &effort.factor((fill, rows), compare, |pivot| pivot > 0.0)?;
     let right: Vec<Interval> = (0..rows.len())
         .map(|row| rows.right_less_parameters(row, x))
         .collect();
     // About zero, the widths of the entries cost nothing. About the solution, its size costs nothing.
     let mut bounds = about(rows, factors, &right, &vec![0.0; rows.len()])?;
-    let guess = (effort.factor_midpoint(fill, rows))
-        .map(|midpoint| midpoint.solve(right.iter().map(|x| x.mid()).collect()))
-        .filter(|guess| guess.iter().all(|x| x.is_finite()));
+    let guess = (rows
+        .is_bounded()
+        .then(|| effort.factor_midpoint(fill, rows))
+        .flatten())
+    .map(|midpoint| midpoint.solve(right.iter().map(|x| x.mid()).collect()))
+    .filter(|guess| guess.iter().all(|x| x.is_finite()));
     let closer = guess.and_then(|guess| about(rows, factors, &right, &guess));
     for (bound, closer) in bounds.iter_mut().zip(closer.into_iter().flatten()) {
         *bound = bound.intersect(closer);

@@ -11,7 +11,7 @@ use surebox_interval_core::round::{add_up, div_up, mul_up, sub_down};
 
 use super::super::banded::minus_product;
 use super::{Effort, Enclosure, Rows, STEPS_PER_WORK};
-use crate::point::{Fill, Ldu, add_multiple};
+use crate::point::{Fill, Ldu, add_multiple, map_lanes};
 
 const LANES: usize = 16;
 type Lanes = [f64; LANES];
@@ -92,17 +92,17 @@ impl<'a> Centred<'a> {
             for (&(column, _), &value) in self.rows.row(row).iter().zip(&mut midpoints) {
                 add_multiple(&mut defect[column], value, multipliers);
             }
-            let magnitudes = multipliers.map(f64::abs);
+            let magnitudes = map_lanes(*multipliers, f64::abs);
             add_multiple(&mut centre, weights.right, multipliers);
             add_multiple(&mut fixed, weights.fixed, &magnitudes);
             add_multiple(&mut coupled, weights.coupled, &magnitudes);
         }
         let (own, parameters) = defect.split_at(inverse.len());
         for (entries, &size) in own.iter().zip(&self.sizes) {
-            add_multiple(&mut coupled, size, &entries.map(f64::abs));
+            add_multiple(&mut coupled, size, &map_lanes(*entries, f64::abs));
         }
         for (entries, &size) in parameters.iter().zip(&self.sizes[own.len()..]) {
-            add_multiple(&mut fixed, size, &entries.map(f64::abs));
+            add_multiple(&mut fixed, size, &map_lanes(*entries, f64::abs));
         }
         // Each of the two sums has a non-negative term for each row and each column, at most, and two
         // more here: the underflows, and the error that the 1 of `I` adds to its sum.
@@ -170,6 +170,7 @@ pub(super) fn enclose(
     x: &[Interval],
     effort: &mut Effort<'_>,
 ) -> Option<Enclosure> {
+    (rows.is_bounded() && x.iter().all(|x| x.is_bounded())).then_some(())?;
     let steps = fill.entry_count() + rows.entries.len() + 4 * x.len();
     (steps.saturating_mul(rows.len() / LANES) <= MOST_STEPS).then_some(())?;
     let (factors, system) = (effort.factor_midpoint(fill, rows)?, Centred::new(rows, x)?);

@@ -26,6 +26,10 @@ impl Rows {
         self.len() >= FEWEST_ROWS && self.entries.len() * SPARSENESS <= self.len().pow(2)
     }
 
+    fn is_bounded(&self) -> bool {
+        self.entries.iter().all(|entry| entry.1.is_bounded())
+    }
+
     /// The row, the column and the value of each entry that is not a parameter's.
     fn square(&self) -> impl Iterator<Item = (usize, usize, Interval)> {
         let line = |row| self.row(row).iter().map(move |&(j, a)| (row, j, a));
