@@ -95,6 +95,27 @@ impl Rows {
     }
 }
 
+/// Unless `step` is final, runs another method on the box as it was `given`, and narrows `x` by that too.
+fn follow_up(
+    step: Step,
+    x: &mut [Interval],
+    given: &[Interval],
+    method: impl FnOnce(&mut [Interval]) -> Step,
+) -> Step {
+    if matches!(step, Step::Interior | Step::NoSolution) {
+        return step;
+    }
+    let mut bounds = given.to_vec();
+    match method(&mut bounds) {
+        Step::Failed => step,
+        Step::NoSolution => Step::NoSolution,
+        next => match sparse::meet(x, &bounds) {
+            Step::Narrowed => next,
+            empty => empty,
+        },
+    }
+}
+
 impl HansenSengupta {
     /// An empty system whose loops run on this instruction set. The results do not depend on it.
     pub fn with_isa(isa: Isa) -> Self {
@@ -135,25 +156,27 @@ impl HansenSengupta {
     /// preconditioned by its inverse midpoint matrix, if it has at most 2,048 rows.
     pub fn step(&mut self, x: &mut [Interval]) -> Step {
         let _mode = DefaultMode::enter();
-        let banded = match self.banded_step(x) {
-            Some(step @ (Step::Interior | Step::NoSolution)) => return step,
-            banded => banded.unwrap_or(Step::Failed),
-        };
-        // The dense step needs the room that the sparse one would take.
+        // On a large system, a box that one method has narrowed leaves the next no room for a proof.
         let given = self.rows.is_sparse().then(|| x.to_vec());
-        let step = match (self.sparse_step(x, true), given) {
-            (Some(Step::Narrowed), Some(mut given)) if self.rows.len() <= AFFORDABLE => {
-                let step = self.dense_step(&mut given);
-                if matches!(step, Step::Interior | Step::NoSolution) {
-                    x.copy_from_slice(&given);
-                    return step;
-                }
-                sparse::meet(x, &given)
+        let mut step = self.banded_step(x).unwrap_or(Step::Failed);
+        if let Some(given) = given {
+            let mut sparse = Step::Failed;
+            step = follow_up(step, x, &given, |x| {
+                sparse = self.sparse_step(x, true).unwrap_or(Step::Failed);
+                sparse
+            });
+            if sparse == Step::Failed || self.rows.len() <= AFFORDABLE {
+                step = follow_up(step, x, &given, |x| self.dense_step(x));
             }
-            (None | Some(Step::Failed), _) => self.dense_step(x),
-            (Some(step), _) => step,
-        };
-        if step == Step::Failed { banded } else { step }
+            return step;
+        }
+        match step {
+            Step::Interior | Step::NoSolution => step,
+            _ => match self.dense_step(x) {
+                Step::Failed => step,
+                step => step,
+            },
+        }
     }
 
     /// As [`step`](Self::step), but it never follows up on a narrow band, or on sparse factors, with the
