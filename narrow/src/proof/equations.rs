@@ -32,7 +32,7 @@ impl Jacobian {
 /// Independent equations that every solution in a box meets, with a variable chosen for each.
 #[derive(Clone)]
 pub struct Equations {
-    problem: Arc<Problem>,
+    pub(super) problem: Arc<Problem>,
     pub(crate) evaluator: Evaluator,
     linear: HansenSengupta,
     /// The comparisons to solve.
@@ -49,7 +49,7 @@ pub struct Equations {
 }
 
 /// The midpoint of a range, or its point nearest to zero if it has no bound.
-fn middle(x: Interval) -> f64 {
+pub(super) fn middle(x: Interval) -> f64 {
     match x.is_bounded() || x.is_empty() {
         true => x.mid(),
         false => 0f64.clamp(x.lo(), x.hi()),
@@ -208,6 +208,16 @@ impl Equations {
 
     /// An ordinary Newton step on a point. It tells whether another is worth taking.
     pub(super) fn point_step(&mut self, point: &mut [Interval], precision: Precision) -> bool {
+        self.point_step_within(point, precision, 1.0)
+    }
+
+    /// The same. On a small system, it takes no step of over `longest` times the size of the point.
+    pub(super) fn point_step_within(
+        &mut self,
+        point: &mut [Interval],
+        precision: Precision,
+        longest: f64,
+    ) -> bool {
         if !self.linearize(None, point, precision) {
             return false;
         }
@@ -216,7 +226,7 @@ impl Equations {
         {
             return self.move_by(&moves, point);
         }
-        let reach = 1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max);
+        let reach = longest * (1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max));
         self.offsets.fill(Interval::new(-reach, reach));
         let mut moved = false;
         if self.linear.step(&mut self.offsets) == Step::Interior {

@@ -9,6 +9,7 @@ mod feasible;
 mod implied;
 mod inflate;
 mod isolate;
+mod maximum_principle;
 mod quantifiers;
 mod witness;
 

@@ -11,6 +11,7 @@ const NARROW: f64 = 1e-6;
 
 /// A step of Hansen and Sengupta's method. Where the Jacobian is regular on the whole box but the step
 /// gains little, another is taken from near the root, which leaves little of the box however wide.
+/// Where it is not, a maximum principle may still leave one root.
 #[derive(Clone, Debug, Default)]
 pub struct Newton {
     domains: Vec<Interval>,
@@ -63,6 +64,12 @@ pub(crate) fn contract(
             && equations.is_square()
             && sides().all(|x| x.width() <= NARROW * largest)
         {
+            return Ok(Effect::Isolated);
+        }
+    } else if matches!(step, Step::Narrowed | Step::Failed) {
+        step = equations.narrow_by_maximum_principle(domains);
+        // The root is known, though the box may have cut its enclosure.
+        if step == Step::Narrowed {
             return Ok(Effect::Isolated);
         }
     }
