@@ -4,6 +4,7 @@ use std::fmt;
 
 use clap::ValueEnum;
 use surebox_formats::read_model;
+use surebox_narrow::{Constraint, Variable};
 use surebox_search::{Interval, Limits, Model, Solver};
 
 /// A family of `n` equations in `n` unknowns. MGH is the collection of Moré, Garbow and Hillstrom.
@@ -17,14 +18,20 @@ pub enum Family {
     BroydenBanded,
     /// Broyden's tridiagonal function (MGH 30); two solutions
     BroydenTridiagonal,
+    /// -Δu = 20 - u³ on a cubic grid with zero boundary; one solution
+    Cube,
     /// The discrete boundary value function (MGH 28); one solution
     DiscreteBoundary,
     /// The discrete integral equation (MGH 29); one solution
     DiscreteIntegral,
     /// Morgan's economics problem
     Eco,
+    /// -Δu = 20 - u³ on a square grid with zero boundary; one solution
+    Grid,
     /// Katsura's problem of magnetism
     Katsura,
+    /// A network of cubic resistors, grounded at one node; one solution
+    Resistors,
     /// The trigonometric function (MGH 26)
     Trigonometric,
     /// Troesch's problem, u'' = 10 sinh(10 u), by central differences; one solution
@@ -49,6 +56,25 @@ fn sum(terms: impl Iterator<Item = String>) -> String {
     }
 }
 
+/// Equation `i` of -Δu = 20 - u³, on the first `n` points of the least grid that has so many.
+fn poisson(dimensions: u32, i: usize, n: usize) -> String {
+    let side = (1..n).find(|side| side.pow(dimensions) >= n).unwrap_or(n);
+    let neighbours = (0..dimensions).flat_map(|axis| {
+        let stride = side.pow(axis);
+        let place = (i - 1) / stride % side;
+        [
+            (place > 0).then(|| i - stride),
+            (place + 1 < side && i + stride <= n).then_some(i + stride),
+        ]
+    });
+    let neighbours = sum(neighbours.flatten().map(|j| format!("x({j})")));
+    format!(
+        "{}*x({i}) - {neighbours} = (20 - x({i})^3)/{}^2",
+        2 * dimensions,
+        side + 1
+    )
+}
+
 impl Family {
     /// The system as a Minibex file. `n` is at least 1.
     pub fn minibex(self, n: usize) -> String {
@@ -65,6 +91,26 @@ impl Family {
     pub fn model(self, n: usize) -> Model {
         let loaded = read_model(&format!("{self}.mbx"), self.minibex(n).as_bytes(), None);
         loaded.unwrap_or_else(|error| panic!("{error}")).model
+    }
+
+    /// The same, with its variables and its equations in a random order.
+    pub fn shuffled_model(self, n: usize, seed: u64) -> Model {
+        let (given, mut model) = (self.model(n), Model::new());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let declare = |x: &Variable| model.variable(x.name(), x.domain());
+        // All have one domain, so any may stand for any other.
+        let mut variables: Vec<_> = given.variables().iter().map(declare).collect();
+        let mut constraints = given.constraints().to_vec();
+        random.shuffle(&mut variables);
+        random.shuffle(&mut constraints);
+        for constraint in constraints {
+            let Constraint::Holds(expr, relation) = constraint else {
+                unreachable!("each is an equation");
+            };
+            let expr = expr.substitute(|k| Some(variables[k].clone()));
+            model.require(Constraint::Holds(expr, relation));
+        }
+        model
     }
 
     /// A box of this radius about the first solution found. It panics if there is none.
@@ -86,6 +132,7 @@ impl Family {
         match self {
             Self::Bratu => "[-1e8, 20]",
             Self::Brown | Self::Yamamura => "[-1e8, 1e8]",
+            Self::Cube | Self::Grid => "[0, 10]",
             Self::Katsura => "[-1, 1]",
             Self::Trigonometric => "[-3, 3]",
             Self::Troesch => "[-10, 10]",
@@ -120,6 +167,7 @@ impl Family {
             Self::BroydenTridiagonal => {
                 format!("(3 - 2*{own})*{own} - {before} - 2*{after} + 1 = 0")
             }
+            Self::Cube => poisson(3, i, n),
             Self::DiscreteBoundary => {
                 format!("2*{own} - {before} - {after} + {}/(2*{m}^2) = 0", cube(i))
             }
@@ -136,6 +184,7 @@ impl Family {
                 format!("({own} + {products})*{} = {i}", x(n))
             }
             Self::Eco => format!("{} + 1 = 0", total(n - 1)),
+            Self::Grid => poisson(2, i, n),
             // The unknowns are u(0) to u(n - 1), and u(-k) is u(k).
             Self::Katsura if i < n => {
                 let (last, shift) = (n as isize - 1, i as isize - 1);
@@ -147,6 +196,17 @@ impl Family {
                 format!("{} = {own}", sum((shift - last..=last).map(product)))
             }
             Self::Katsura => format!("{} + 2*{} = 1", x(1), sum((2..=n).map(x))),
+            Self::Resistors => {
+                let linked = [1, 7, 30]
+                    .into_iter()
+                    .flat_map(|step| [i.wrapping_sub(step), i + step]);
+                let flow = |j: usize| {
+                    format!("{0}*({own} - {1}) + ({own} - {1})^3", 1 + (i + j) % 9, x(j))
+                };
+                let flows = sum(linked.filter(|j| (1..=n).contains(j)).map(flow));
+                let ground = if i == 1 { &own } else { "0" };
+                format!("{flows} + {ground} = ({} - 2)/10", i % 5)
+            }
             Self::Trigonometric => {
                 let cosines = sum((1..=n).map(|j| format!("cos({})", x(j))));
                 format!("{n} - {cosines} + {i}*(1 - cos({own})) - sin({own}) = 0")

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::console;
-use crate::exit::Outcome;
+use crate::exit::{Failure, Outcome};
 use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::report::json::{self, Kind, ReportedBox};
@@ -21,6 +21,7 @@ const GRACE: Duration = Duration::from_millis(500);
 /// One pending box with no bounds, which covers every solution of any model.
 #[derive(Serialize)]
 struct Unread {
+    reason: &'static str,
     variables: [&'static str; 0],
     boxes: [ReportedBox<'static>; 1],
 }
@@ -45,7 +46,14 @@ pub fn guard<T>(
             && let Ok(is_read) = watched.lock()
             && !*is_read
         {
-            give_up(is_json);
+            give_up(
+                is_json,
+                if flag.load(Relaxed) {
+                    "cancelled"
+                } else {
+                    "time"
+                },
+            );
         }
     };
     // Without a thread, the limits act once the input is read.
@@ -57,13 +65,14 @@ pub fn guard<T>(
     input
 }
 
-fn give_up(is_json: bool) -> ! {
+fn give_up(is_json: bool, reason: &'static str) -> ! {
     let mut out = console::results();
     let whole = ReportedBox {
         kind: Kind::Pending,
         bounds: &[],
     };
     let unread = Unread {
+        reason,
         variables: [],
         boxes: [whole],
     };
@@ -76,7 +85,7 @@ fn give_up(is_json: bool) -> ! {
     };
     let status = match printed.and_then(|()| out.flush()) {
         Ok(()) => Outcome::Stopped.status(),
-        Err(error) => crate::exit::Failure::from(error).report(),
+        Err(error) => Failure::from(error).report(),
     };
     std::process::exit(status.into())
 }

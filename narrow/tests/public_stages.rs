@@ -62,6 +62,7 @@ fn copies_of_the_built_in_stages_narrow_as_they_do() {
         pruner.variables().to_vec()
     };
     let copies = Pipeline::standard()
+        .replace("elimination", elimination::Elimination::default())
         .replace("shaving", shaving::Shaving::default())
         .replace("newton", newton::Newton::default())
         .replace("relaxation", relaxation::Relaxation)

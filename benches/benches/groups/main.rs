@@ -4,6 +4,7 @@ mod kernels;
 mod linear;
 mod logic;
 mod newton;
+mod scaling;
 mod schedulers;
 mod solves;
 mod sweeps;
@@ -26,6 +27,7 @@ fn main() {
         newton::run,
         linear::run,
         solves::run,
+        scaling::run,
         logic::run,
     ] {
         group(&mut criterion);

@@ -1,6 +1,6 @@
 use clap::ValueEnum;
 use surebox_benches::problems::Family::{self, *};
-use surebox_search::{Kind, Solver};
+use surebox_search::{Kind, Limits, Solver};
 
 fn roots(family: Family, size: usize) -> Vec<Vec<f64>> {
     let report = Solver::new(&family.model(size)).solve().unwrap();
@@ -60,4 +60,22 @@ fn the_discrete_boundary_and_integral_problems_share_their_solution() {
                 .zip(b)
                 .all(|(a, b)| (a - b).abs() < 1e-10 && *a < -0.01)
     );
+}
+
+#[test]
+fn large_sparse_families_are_proved_in_few_nodes_whatever_their_order() {
+    for (family, size, count) in [
+        (Bratu, 200, 2),
+        (Grid, 47 * 47, 1),
+        (Cube, 216, 1),
+        (Resistors, 200, 1),
+    ] {
+        let model = family.shuffled_model(size, 1);
+        let solver = Solver::new(&model)
+            .threads(1)
+            .limits(Limits::default().nodes(30));
+        let report = solver.solve().unwrap();
+        let kinds: Vec<_> = report.regions().iter().map(|x| x.kind()).collect();
+        assert_eq!(kinds, vec![Kind::Unique; count], "{family}");
+    }
 }

@@ -8,6 +8,7 @@ mod progress;
 mod strategy;
 
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::time::Instant;
 
 use surebox_formats::results::{Question, Results};
@@ -101,6 +102,8 @@ impl Search {
             (Question::Optimum { .. }, loaded) => input::to_optimize(loaded),
             (_, loaded) => loaded.model,
         };
+        // The process ends next, and freeing a huge model would outlast a time limit.
+        let model = ManuallyDrop::new(model);
         let Found {
             report,
             results,

@@ -94,6 +94,19 @@ fn each_limit_stops_the_search_and_loses_no_solution() {
 }
 
 #[test]
+fn a_time_limit_ends_a_read_that_never_would() {
+    let mut child = command(&["solve", "-", "--json", "--timeout", "0"])
+        .spawn()
+        .unwrap();
+    let _kept_open = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(3));
+    assert!(result["status"] == "stopped" && result["reason"] == "time");
+    assert_eq!(boxes(&result), [("pending".into(), Vec::new())]);
+}
+
+#[test]
 fn every_strategy_proves_the_same_solutions() {
     let report = |options: &[&str]| {
         surebox(&[&["solve", "with-inequality.mbx", "--digits", "9"], options].concat()).to_string()

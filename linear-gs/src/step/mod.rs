@@ -16,7 +16,7 @@ use surebox_interval_core::{DefaultMode, Interval};
 const MOST_ENTRIES: usize = 1 << 22;
 /// A dense step on more rows than this takes long enough to be worth interrupting.
 const LARGE: usize = 200;
-/// Tuning: up to this many rows, the dense step follows a sparse one that narrowed but proved nothing.
+/// Tuning: up to this many rows, the costlier methods follow any that narrowed but proved nothing.
 const AFFORDABLE: usize = 512;
 
 /// What a step found out about `A x = b`.

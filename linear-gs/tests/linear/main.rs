@@ -3,4 +3,5 @@
 mod exact;
 mod incremental;
 mod one_shot;
+mod sparse_step;
 mod step;

@@ -163,24 +163,34 @@ impl Equations {
 
     /// A small box that is proved to hold a root. Damped Newton steps propose it.
     fn find_root(&mut self, domains: &[Interval]) -> Option<Vec<Interval>> {
-        let (mut point, precision) = (domains.to_vec(), self.evaluator.precision);
-        (self.columns.iter()).for_each(|&v| point[v] = middle(domains[v]).into());
-        let mut miss = self.miss(&point);
-        for _ in 0..STEPS {
+        // Equal potentials make a start at which no flow is steep, or has levelled off.
+        let middles = self
+            .columns
+            .iter()
+            .map(|&v| middle(domains[v]) / self.columns.len() as f64);
+        let (level, mut point) = (middles.sum::<f64>(), domains.to_vec());
+        for &v in &self.columns {
+            point[v] = level.max(domains[v].lo()).min(domains[v].hi()).into();
+        }
+        let (precision, mut miss) = (self.evaluator.precision, self.miss(&point));
+        let longest = self
+            .columns
+            .iter()
+            .map(|&v| domains[v].width())
+            .fold(0.0, f64::max);
+        for taken in 0.. {
             let from = point.clone();
             if !self.point_step_within(&mut point, precision, LONGEST_STEP) {
                 break;
             }
-            let mut misses = (0..HALVINGS).map(|halvings| {
+            let mut misses = (0..HALVINGS).filter_map(|halvings| {
                 for &v in self.columns.iter().filter(|_| halvings > 0) {
                     point[v] = point[v].hull(from[v]).mid().into();
                 }
-                self.miss(&point)
+                let is_near = |&v: &usize| point[v].hull(from[v]).width() <= longest;
+                self.columns.iter().all(is_near).then(|| self.miss(&point))
             });
-            match misses.find(|&next| next < miss) {
-                Some(next) => miss = next,
-                None => break,
-            }
+            miss = misses.find(|&next| next < miss).filter(|_| taken < STEPS)?;
         }
         let largest = (self.columns.iter().map(|&v| point[v].mag())).fold(0.0, f64::max);
         (self.columns.iter()).for_each(|&v| point[v] += Interval::new(-MARGIN, MARGIN) * largest);

@@ -245,3 +245,33 @@ fn a_root_of_high_multiplicity_is_one_box() {
     assert_eq!(kinds(&report), [Kind::Unique]);
     assert!(report.regions()[0].bounds()[0].contains(1.0));
 }
+
+#[test]
+fn a_search_that_is_cancelled_while_compiling_leaves_the_whole_domain() {
+    let mut model = Model::new();
+    let x = model.variable("x", Interval::new(-1.0, 2.0));
+    for k in 1..6000 {
+        model.require((k * &x).sin().equals(&x / k));
+    }
+    model.minimize(x);
+    let is_stopped = || true;
+    let builder = surebox_narrow::Problem::builder(&model).until(&is_stopped);
+    assert!(builder.build_unless_stopped().unwrap().is_none());
+
+    let solver =
+        || Solver::new(&model).limits(Limits::default().cancel(std::sync::Arc::new(true.into())));
+    let report = solver().solve().unwrap();
+    assert_eq!(
+        (report.stop(), report.regions().len()),
+        (Stop::Cancelled, 1)
+    );
+    assert!(
+        report.regions()[0].kind() == Kind::Pending
+            && *report.regions()[0].bounds() == model.domains()
+    );
+    let report = solver().optimize().unwrap();
+    assert_eq!(
+        (report.stop(), report.objective()),
+        (Stop::Cancelled, Some(Interval::ENTIRE))
+    );
+}

@@ -9,6 +9,7 @@ mod planted;
 mod posed;
 mod programmes;
 mod quantified;
+mod sparse;
 mod stages;
 
 use std::ops::Range;

@@ -10,7 +10,7 @@ use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
 
 use super::banded::Elimination;
-use super::{Rows, Step};
+use super::{AFFORDABLE, Rows, Step};
 use crate::point::{Fill, Ldu, UNMATCHED, match_rows};
 use layout::Layout;
 
@@ -18,6 +18,8 @@ use layout::Layout;
 const FEWEST_ROWS: usize = 48;
 /// Tuning: a sparse matrix has at most one entry in so many.
 const SPARSENESS: usize = 6;
+/// Tuning: bounds that are at most so many times as wide as the box have nearly proved something.
+const NEAR: f64 = 100.0;
 /// So many steps on single entries take as long as an operation on intervals.
 const STEPS_PER_WORK: u64 = 6;
 
@@ -76,6 +78,10 @@ struct Enclosure {
     is_regular: bool,
     /// Whether every matrix is regular, and they hold the solutions outside the box too.
     is_whole: bool,
+}
+
+fn widest(x: &[Interval]) -> f64 {
+    x.iter().map(|x| x.width()).fold(0.0, f64::max)
 }
 
 /// Narrows the first unknowns to `bounds`.
@@ -176,7 +182,10 @@ impl Ordered {
                 Step::Narrowed if is_interior => Step::Interior,
                 step => step,
             };
-            if step != Step::Narrowed || !is_thorough {
+            // The rows of the inverse take time quadratic in the size. A larger box is the cheaper remedy.
+            let is_near = self.rows.len() > AFFORDABLE
+                && widest(&found.bounds) <= NEAR * widest(&given[..self.rows.len()]);
+            if step != Step::Narrowed || !is_thorough || is_near {
                 break;
             }
         }

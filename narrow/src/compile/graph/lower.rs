@@ -103,6 +103,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn form(&mut self, expr: &'a Expr) -> Form {
+        if self.is_abandoned {
+            return Form::constant(Coefficient::ZERO);
+        }
         let value = self.walk.fold(expr, |node, operands| {
             self.visits += 1;
             self.is_abandoned |= self.visits.is_multiple_of(NODES_PER_POLL) && (self.abandon)();
