@@ -41,6 +41,8 @@ pub struct Equations {
     pub(crate) columns: Vec<usize>,
     /// Whether no equation was left out, and every other variable is fixed.
     pub(crate) is_whole: bool,
+    /// Whether a maximum principle is worth looking for, once that has been asked.
+    pub(super) has_flows: Option<bool>,
     places: Vec<usize>,
     centre: Vec<Interval>,
     residuals: Vec<Interval>,
@@ -66,6 +68,7 @@ impl Equations {
             rows: Vec::new(),
             columns: Vec::new(),
             is_whole: false,
+            has_flows: None,
             places: Vec::new(),
             centre: Vec::new(),
             residuals: Vec::new(),

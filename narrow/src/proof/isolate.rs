@@ -9,6 +9,9 @@ use crate::Variable;
 use crate::compile::Logic;
 use crate::eval::Precision;
 
+/// Tuning: a proved box that keeps this relative width has not been refined to its rounding.
+const STALLED: f64 = 1e-3;
+
 /// What a box was found to hold. A box given back holds all of its solutions, and may reach beyond it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -162,6 +165,15 @@ impl Prover {
     /// Narrows a proved root, to a box that does not depend on the way it was found if possible.
     fn enclose(&mut self, mut root: Vec<Interval>, region: &[Interval]) -> Vec<Interval> {
         self.equations.refine(&mut root, self.quick, 1e-12);
+        // A sparse step can prove a box so wide that further steps from its middle gain nothing.
+        if !self.problem.uncertain
+            && root.iter().any(|x| x.width() > STALLED * x.mag().max(1.0))
+            && let Some(near) = self.equations.find_root(&root)
+            && is_inside(&near, region)
+        {
+            root = near;
+            self.equations.refine(&mut root, self.quick, 1e-12);
+        }
         for (floor, bits) in [(1.0, 24), (0.0, 24), (1.0, 34)] {
             let mut cell = root.clone();
             self.equations

@@ -16,9 +16,8 @@ use surebox_interval_core::Interval;
 use surebox_linear_gs::Step;
 
 use super::Equations;
-use super::equations::middle;
 use crate::compile::graph::Function;
-use crate::eval::Curve;
+use crate::eval::{Curve, Tape};
 use crate::{Expr, Op};
 
 /// Tuning: with fewer equations, splitting is quick enough.
@@ -27,13 +26,6 @@ const FEWEST_EQUATIONS: usize = 10;
 const LARGEST_ROW: u64 = 4_000_000;
 /// The work of an operation on a scalar range and its slope.
 const STEP_WORK: u64 = 8;
-/// Tuning, for the search for the root: its steps, the halvings of each, and the longest over the
-/// size of the point.
-const STEPS: usize = 100;
-const HALVINGS: usize = 40;
-const LONGEST_STEP: f64 = 1e5;
-/// Tuning: the relative error that is allowed for in that root.
-const MARGIN: f64 = 1e-9;
 
 /// Encloses `a · d`, where `d` is 1 for the variables that `move`, and `a` has the slopes of `expr` between
 /// two points of the box. Each operation has one slope for each operand, so `a` does not depend on `d`.
@@ -78,12 +70,30 @@ fn slope_along(
     (!slope.is_empty()).then_some(slope)
 }
 
+/// Whether some function is applied to a difference of variables. If none is, the Jacobian loses nothing.
+fn has_flows(tape: &Tape) -> bool {
+    let mut is_difference = vec![false; tape.cell_count];
+    tape.instructions.iter().any(|instruction| {
+        if instruction.function.is_some() {
+            return tape.operands(instruction).any(|cell| is_difference[cell as usize]);
+        }
+        let terms = tape.sum(instruction).1;
+        is_difference[instruction.result as usize] = matches!(terms, [a, b] if a.factor.value() == -b.factor.value())
+            && terms.iter().all(|term| (term.cell as usize) < tape.variable_count);
+        false
+    })
+}
+
 impl Equations {
     /// Narrows a box to its one root, if the equations are [square](Self::is_square) and obey a maximum
     /// principle on it, as those of a network of rising flows do. Otherwise it gives [`Step::Failed`].
     pub fn narrow_by_maximum_principle(&mut self, domains: &mut [Interval]) -> Step {
-        let applies =
-            self.is_whole && self.rows.len() >= FEWEST_EQUATIONS && !self.problem.uncertain;
+        let applies = self.is_whole
+            && self.rows.len() >= FEWEST_EQUATIONS
+            && !self.problem.uncertain
+            && *self
+                .has_flows
+                .get_or_insert_with(|| has_flows(&self.problem.plain));
         if !applies || !self.has_at_most_one_root(domains) {
             return Step::Failed;
         }
@@ -159,47 +169,5 @@ impl Equations {
             }
         }
         !is_open.contains(&true)
-    }
-
-    /// A small box that is proved to hold a root. Damped Newton steps propose it.
-    fn find_root(&mut self, domains: &[Interval]) -> Option<Vec<Interval>> {
-        // Equal potentials make a start at which no flow is steep, or has levelled off.
-        let middles = self
-            .columns
-            .iter()
-            .map(|&v| middle(domains[v]) / self.columns.len() as f64);
-        let (level, mut point) = (middles.sum::<f64>(), domains.to_vec());
-        for &v in &self.columns {
-            point[v] = level.max(domains[v].lo()).min(domains[v].hi()).into();
-        }
-        let (precision, mut miss) = (self.evaluator.precision, self.miss(&point));
-        let longest = self
-            .columns
-            .iter()
-            .map(|&v| domains[v].width())
-            .fold(0.0, f64::max);
-        for taken in 0.. {
-            let from = point.clone();
-            if !self.point_step_within(&mut point, precision, LONGEST_STEP) {
-                break;
-            }
-            let mut misses = (0..HALVINGS).filter_map(|halvings| {
-                for &v in self.columns.iter().filter(|_| halvings > 0) {
-                    point[v] = point[v].hull(from[v]).mid().into();
-                }
-                let is_near = |&v: &usize| point[v].hull(from[v]).width() <= longest;
-                self.columns.iter().all(is_near).then(|| self.miss(&point))
-            });
-            miss = misses.find(|&next| next < miss).filter(|_| taken < STEPS)?;
-        }
-        let largest = (self.columns.iter().map(|&v| point[v].mag())).fold(0.0, f64::max);
-        (self.columns.iter()).for_each(|&v| point[v] += Interval::new(-MARGIN, MARGIN) * largest);
-        (self.inflate(&mut point, precision).0 == Step::Interior).then_some(point)
-    }
-
-    /// How far a point is from meeting the equations. It is infinite where one is undefined.
-    fn miss(&mut self, point: &[Interval]) -> f64 {
-        let size = |x: &Interval| if x.is_empty() { f64::INFINITY } else { x.mag() };
-        self.values(point).iter().map(size).sum()
     }
 }

@@ -1,6 +1,7 @@
 //! Theorems about boxes: that they hold no solution, one, at least one, or nothing else.
 
 mod crossing;
+mod damped;
 mod diagnosis;
 mod equations;
 mod exact;

@@ -1,6 +1,6 @@
 //! Narrowing a large sparse system by its relaxation.
 
-use crate::{BoxContext, Effect, Inconsistent, Interval, Problem, Stage};
+use crate::{BoxContext, Effect, Inconsistent, Interval, Problem, Stage, Timing};
 
 /// Tuning: it goes on while some variable loses this share of its width. A bound that will run away, and
 /// refute the box, starts slowly.
@@ -43,6 +43,10 @@ impl Stage for Elimination {
 
     fn prepare(&mut self, problem: &Problem) -> bool {
         problem.is_large_and_sparse()
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::Reserve
     }
 
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
