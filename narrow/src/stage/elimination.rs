@@ -49,6 +49,11 @@ impl Stage for Elimination {
         Timing::Reserve
     }
 
+    /// Tuning: shaving and Newton's method settle an easy system within this work.
+    fn delay(&self, _: &Problem) -> u64 {
+        200_000
+    }
+
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
         let (mut has_slopes, mut was_idle) = (false, false);
         for _ in 0..MOST_PASSES {
