@@ -10,6 +10,8 @@ mod algebra;
 mod cleared;
 #[path = "../src/stage/corners.rs"]
 mod corners;
+#[path = "../src/stage/elimination.rs"]
+mod elimination;
 #[path = "../src/stage/far_field.rs"]
 mod far_field;
 #[path = "../src/stage/interior_point.rs"]
@@ -60,6 +62,7 @@ fn copies_of_the_built_in_stages_narrow_as_they_do() {
         pruner.variables().to_vec()
     };
     let copies = Pipeline::standard()
+        .replace("elimination", elimination::Elimination::default())
         .replace("shaving", shaving::Shaving::default())
         .replace("newton", newton::Newton::default())
         .replace("relaxation", relaxation::Relaxation)

@@ -8,6 +8,7 @@ mod progress;
 mod strategy;
 
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::time::Instant;
 
 use surebox_formats::results::{Question, Results};
@@ -18,6 +19,7 @@ use crate::exit::{Failure, Outcome};
 use crate::input::{self, ModelArguments};
 use crate::interrupt::Interrupt;
 use crate::options::{Options, non_negative};
+use crate::watchdog;
 pub use outputs::{check_writable, write_file};
 use progress::Bar;
 
@@ -94,16 +96,19 @@ impl Search {
         options: &Options,
         out: &mut Output,
     ) -> Result<Outcome, Failure> {
-        let started = Instant::now();
-        let model = match (request.question, self.model.load()?) {
+        let (started, interrupt) = (Instant::now(), Interrupt::catch());
+        let loaded = watchdog::guard(options, started, &interrupt, || self.model.load())?;
+        let model = match (request.question, loaded) {
             (Question::Optimum { .. }, loaded) => input::to_optimize(loaded),
             (_, loaded) => loaded.model,
         };
+        // The process ends next, and freeing a huge model would outlast a time limit.
+        let model = ManuallyDrop::new(model);
         let Found {
             report,
             results,
             writes,
-        } = self.find(&model, request, options, started)?;
+        } = self.find(&model, request, options, started, interrupt)?;
         let printed = self.outputs.print(&results, &report, options, out);
         if report.stop() == Stop::Complete && request.gaps.is_open(&report) {
             crate::console::warn(
@@ -129,13 +134,14 @@ impl Search {
         request: &Request,
         options: &Options,
         started: Instant,
+        interrupt: Interrupt,
     ) -> Result<Found, Failure> {
         self.check_paths_differ()?;
         let plot = self.outputs.prepare(model)?;
         let order = self.certificate.prepare(model, request.gaps)?;
         let (resumed, keeper) = self.checkpoints.prepare()?;
 
-        let (interrupt, bar) = (Interrupt::catch(), Bar::new(request));
+        let bar = Bar::new(request);
         let limits = self.limits.build(options, started).cancel(interrupt.flag());
         let mut solver = self.solver(model, request, options).limits(limits);
         if bar.is_shown() {

@@ -11,6 +11,8 @@ use crate::eval::{Precision, Regularity};
 use crate::{Evaluator, Problem};
 
 const ABSENT: usize = usize::MAX;
+/// Tuning: after a step of this relative size, Newton's method has all the digits that it can get.
+const SETTLED: f64 = 1e-8;
 
 /// The slopes of some equations on a box, by rows. A column is a place in [`Equations::variables`].
 #[derive(Clone, Debug, Default)]
@@ -30,7 +32,7 @@ impl Jacobian {
 /// Independent equations that every solution in a box meets, with a variable chosen for each.
 #[derive(Clone)]
 pub struct Equations {
-    problem: Arc<Problem>,
+    pub(super) problem: Arc<Problem>,
     pub(crate) evaluator: Evaluator,
     linear: HansenSengupta,
     /// The comparisons to solve.
@@ -39,11 +41,21 @@ pub struct Equations {
     pub(crate) columns: Vec<usize>,
     /// Whether no equation was left out, and every other variable is fixed.
     pub(crate) is_whole: bool,
+    /// Whether a maximum principle is worth looking for, once that has been asked.
+    pub(super) has_flows: Option<bool>,
     places: Vec<usize>,
     centre: Vec<Interval>,
     residuals: Vec<Interval>,
     offsets: Vec<Interval>,
     jacobian: Jacobian,
+}
+
+/// The midpoint of a range, or its point nearest to zero if it has no bound.
+pub(super) fn middle(x: Interval) -> f64 {
+    match x.is_bounded() || x.is_empty() {
+        true => x.mid(),
+        false => 0f64.clamp(x.lo(), x.hi()),
+    }
 }
 
 impl Equations {
@@ -56,6 +68,7 @@ impl Equations {
             rows: Vec::new(),
             columns: Vec::new(),
             is_whole: false,
+            has_flows: None,
             places: Vec::new(),
             centre: Vec::new(),
             residuals: Vec::new(),
@@ -198,10 +211,25 @@ impl Equations {
 
     /// An ordinary Newton step on a point. It tells whether another is worth taking.
     pub(super) fn point_step(&mut self, point: &mut [Interval], precision: Precision) -> bool {
+        self.point_step_within(point, precision, 1.0)
+    }
+
+    /// The same. On a small system, it takes no step of over `longest` times the size of the point.
+    pub(super) fn point_step_within(
+        &mut self,
+        point: &mut [Interval],
+        precision: Precision,
+        longest: f64,
+    ) -> bool {
         if !self.linearize(None, point, precision) {
             return false;
         }
-        let reach = 1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max);
+        if self.rows.len() == self.columns.len()
+            && let Some(moves) = self.linear.sparse_guess()
+        {
+            return self.move_by(&moves, point);
+        }
+        let reach = longest * (1.0 + point.iter().map(|x| x.mag()).fold(0.0, f64::max));
         self.offsets.fill(Interval::new(-reach, reach));
         let mut moved = false;
         if self.linear.step(&mut self.offsets) == Step::Interior {
@@ -214,6 +242,17 @@ impl Equations {
         moved
     }
 
+    /// Moves a point, and tells whether that was far.
+    fn move_by(&self, moves: &[f64], point: &mut [Interval]) -> bool {
+        let sizes = self.columns.iter().map(|&column| point[column].mag());
+        let (largest, mut is_far) = (sizes.fold(0.0, f64::max), false);
+        for (&column, &offset) in self.columns.iter().zip(moves) {
+            is_far |= offset.abs() > SETTLED * (point[column].mag() + 1e-3 * largest);
+            point[column] = Interval::point((point[column] + offset).mid());
+        }
+        is_far
+    }
+
     /// Sets up the mean value form about a point of the box or its middle, if the form applies.
     fn linearize(
         &mut self,
@@ -221,11 +260,9 @@ impl Equations {
         domains: &[Interval],
         precision: Precision,
     ) -> bool {
+        let is_unbounded = |&column: &usize| !domains[column].is_bounded();
         if self.rows.len() > self.columns.len()
-            || self
-                .columns
-                .iter()
-                .any(|&column| !domains[column].is_bounded())
+            || (self.columns.iter().any(is_unbounded) && !self.problem.is_large_and_sparse())
         {
             return false;
         }
@@ -235,7 +272,7 @@ impl Equations {
         self.place_columns();
         for &column in &self.columns {
             self.centre[column] =
-                centre.map_or_else(|| Interval::point(domains[column].mid()), |x| x[column]);
+                centre.map_or_else(|| Interval::point(middle(domains[column])), |x| x[column]);
             self.offsets.push(domains[column] - self.centre[column]);
             // The mean value theorem needs the segment from the centre to lie in the box.
             debug_assert!(self.centre[column].is_subset(domains[column]));
