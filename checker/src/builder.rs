@@ -5,16 +5,17 @@ use std::collections::{BTreeMap, HashMap};
 
 use surebox_interval_core::Interval;
 
-use crate::{Condition, Function, Graph, Operation, Pair, Relation, limits};
+use crate::number::{Number, enclosure};
+use crate::{Condition, Function, Graph, Operation, Pair, Rational, Relation, limits};
 
 /// An expression that a [`Builder`] has been given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(usize);
 
 enum Written {
-    Constant(Interval),
+    Constant(Number),
     Node(usize),
-    Sum(Vec<(Interval, Value)>),
+    Sum(Vec<(Number, Value)>),
 }
 
 /// What makes two nodes the same. A number that is no double has none: its enclosure may be that of
@@ -49,6 +50,7 @@ impl Key {
 pub struct Builder {
     nodes: Vec<Operation>,
     domains: Vec<Interval>,
+    numbers: Vec<Vec<Number>>,
     written: Vec<Written>,
     known: HashMap<Key, usize>,
     gathered: HashMap<Value, usize>,
@@ -61,80 +63,103 @@ impl Builder {
         Value(self.written.len() - 1)
     }
 
-    fn add(&mut self, operation: Operation) -> usize {
+    fn add(&mut self, operation: Operation, numbers: Vec<Number>) -> usize {
         let next = self.nodes.len();
         let node = Key::of(&operation).map_or(next, |key| *self.known.entry(key).or_insert(next));
         if node == next {
             self.nodes.push(operation);
             self.domains.push(Interval::ENTIRE);
+            self.numbers.push(numbers);
         }
         node
     }
 
-    fn multiple(&mut self, factor: Interval, operation: Operation) -> Value {
-        let node = self.add(operation);
-        let value = self.value(Written::Node(node));
-        self.sum(vec![(factor, value)])
+    fn applied(&mut self, operation: Operation, numbers: Vec<Number>) -> Value {
+        let node = self.add(operation, numbers);
+        self.value(Written::Node(node))
     }
 
     /// A new variable.
     pub fn variable(&mut self, domain: Interval) -> Value {
-        let node = self.add(Operation::Variable);
+        let node = self.add(Operation::Variable, Vec::new());
         self.domains[node] = domain;
         self.value(Written::Node(node))
     }
 
     /// One real number that lies in `enclosure`.
     pub fn constant(&mut self, enclosure: Interval) -> Value {
-        self.value(Written::Constant(enclosure))
+        self.value(Written::Constant(enclosure.into()))
     }
 
-    /// An enclosure of the value, if it is a constant.
-    pub fn as_constant(&self, value: Value) -> Option<Interval> {
-        match self.written[value.0] {
-            Written::Constant(enclosure) => Some(enclosure),
+    /// A fraction, unless it is beyond the doubles.
+    pub fn fraction(&mut self, value: Rational) -> Option<Value> {
+        let number = Number::new(enclosure(&value)?, || Some(value));
+        Some(self.value(Written::Constant(number)))
+    }
+
+    fn as_number(&self, value: Value) -> Option<Number> {
+        match &self.written[value.0] {
+            Written::Constant(number) => Some(number.clone()),
             _ => None,
         }
     }
 
+    /// An enclosure of the value, if it is a constant.
+    pub fn as_constant(&self, value: Value) -> Option<Interval> {
+        Some(self.as_number(value)?.range)
+    }
+
     /// The sum of multiples of values.
     pub fn sum(&mut self, terms: Vec<(Interval, Value)>) -> Value {
-        let constant = |&(factor, x): &(Interval, Value)| Some(factor * self.as_constant(x)?);
-        match terms.iter().map(constant).sum() {
-            Some(sum) => self.constant(sum),
-            None => self.value(Written::Sum(terms)),
-        }
+        self.weighted(terms.into_iter().map(|(x, y)| (x.into(), y)).collect())
+    }
+
+    fn weighted(&mut self, terms: Vec<(Number, Value)>) -> Value {
+        let add =
+            |sum, (factor, x): &(Number, Value)| Some(&sum + &(factor * &self.as_number(*x)?));
+        let constant = terms.iter().try_fold(Interval::ZERO.into(), add);
+        self.value(constant.map_or(Written::Sum(terms), Written::Constant))
     }
 
     /// A function of one value.
     pub fn unary(&mut self, function: Function, x: Value) -> Value {
+        self.function(function, x, None)
+    }
+
+    fn function(&mut self, function: Function, x: Value, exponent: Option<Number>) -> Value {
         match self.as_constant(x) {
             Some(x) if x.is_empty() => self.constant(x),
             Some(x) => self.constant(function.range(x)),
             None if function == Function::Powi(1) => x,
             None => {
                 let x = self.node(x);
-                self.multiple(Interval::ONE, Operation::Unary(function, x))
+                self.applied(Operation::Unary(function, x), Vec::from_iter(exponent))
             }
         }
     }
 
     /// A function of two values.
     pub fn binary(&mut self, pair: Pair, a: Value, b: Value) -> Value {
-        match (pair, self.as_constant(a), self.as_constant(b)) {
-            (_, Some(a), Some(b)) => self.constant(pair.range(a, b)),
-            (Pair::Mul, Some(factor), _) => self.sum(vec![(factor, b)]),
-            (Pair::Mul, _, Some(factor)) => self.sum(vec![(factor, a)]),
-            (Pair::Div, _, Some(divisor)) => self.sum(vec![(divisor.recip(), a)]),
+        match (pair, self.as_number(a), self.as_number(b)) {
+            (Pair::Mul, Some(factor), _) => self.weighted(vec![(factor, b)]),
+            (Pair::Mul, _, Some(factor)) => self.weighted(vec![(factor, a)]),
+            (Pair::Div, None, Some(divisor)) => self.weighted(vec![(divisor.recip(), a)]),
+            (Pair::Div, Some(a), Some(b)) => {
+                let quotient =
+                    Number::new(pair.range(a.range, b.range), || (&a * &b.recip()).exact());
+                self.value(Written::Constant(quotient))
+            }
+            (_, Some(a), Some(b)) => self.constant(pair.range(a.range, b.range)),
             (Pair::Div, Some(factor), _) => {
                 let reciprocal = self.unary(Function::Powi(-1), b);
-                self.sum(vec![(factor, reciprocal)])
+                self.weighted(vec![(factor, reciprocal)])
             }
             (Pair::Pow, _, Some(p)) => {
-                self.unary(Function::Power([p.lo(), p.hi()].map(f64::to_bits)), a)
+                let bits = [p.range.lo(), p.range.hi()].map(f64::to_bits);
+                self.function(Function::Power(bits), a, Some(p))
             }
-            (Pair::Pow, Some(base), _) if base.lo() > 0.0 => {
-                let exponent = self.sum(vec![(base.ln(), b)]);
+            (Pair::Pow, Some(base), _) if base.range.lo() > 0.0 => {
+                let exponent = self.sum(vec![(base.range.ln(), b)]);
                 self.unary(Function::Exp, exponent)
             }
             (Pair::Mul, ..) => {
@@ -143,11 +168,12 @@ impl Builder {
                     true => Operation::Unary(Function::Powi(2), a),
                     false => Operation::Binary(pair, [a.min(b), a.max(b)]),
                 };
-                self.multiple(s * t, product)
+                let product = self.applied(product, Vec::new());
+                self.weighted(vec![(&s * &t, product)])
             }
             _ => {
                 let operands = [self.node(a), self.node(b)];
-                self.multiple(Interval::ONE, Operation::Binary(pair, operands))
+                self.applied(Operation::Binary(pair, operands), Vec::new())
             }
         }
     }
@@ -155,23 +181,28 @@ impl Builder {
     /// The second value where the first is at most 0, and elsewhere the third.
     pub fn choice(&mut self, operands: [Value; 3]) -> Value {
         let operands = operands.map(|x| self.node(x));
-        self.multiple(Interval::ONE, Operation::Choice(operands))
+        self.applied(Operation::Choice(operands), Vec::new())
     }
 
     /// The value as a constant plus multiples of nodes.
-    fn gather(&mut self, value: Value) -> (Interval, Vec<(Interval, usize)>) {
-        let (mut constant, mut terms) = (Interval::ZERO, BTreeMap::new());
+    fn gather(&mut self, value: Value) -> (Number, Vec<(Number, usize)>) {
+        let zero = || Number::from(Interval::ZERO);
+        let (mut constant, mut terms) = (zero(), BTreeMap::new());
+        let add = |sum: &mut Number, x: &Number| *sum = &*sum + x;
         // The latest value first, so that each has its whole weight when it is reached.
-        let mut weights = BTreeMap::from([(value, Interval::ONE)]);
+        let mut weights = BTreeMap::from([(value, Number::from(Interval::ONE))]);
         while let Some((value, weight)) = weights.pop_last()
             && self.work <= limits::TERMS
         {
             self.work += 1;
             match &self.written[value.0] {
-                Written::Constant(enclosure) => constant += weight * *enclosure,
-                Written::Node(node) => *terms.entry(*node).or_insert(Interval::ZERO) += weight,
-                Written::Sum(parts) => parts.iter().for_each(|&(factor, part)| {
-                    *weights.entry(part).or_insert(Interval::ZERO) += weight * factor;
+                Written::Constant(number) => add(&mut constant, &(&weight * number)),
+                Written::Node(node) => add(terms.entry(*node).or_insert_with(zero), &weight),
+                Written::Sum(parts) => parts.iter().for_each(|(factor, part)| {
+                    add(
+                        weights.entry(*part).or_insert_with(zero),
+                        &(&weight * factor),
+                    );
                 }),
             }
         }
@@ -181,10 +212,12 @@ impl Builder {
     }
 
     /// The value as a multiple of a node.
-    fn factored(&mut self, value: Value) -> (Interval, usize) {
+    fn factored(&mut self, value: Value) -> (Number, usize) {
         match self.gather(value) {
-            (Interval::ZERO, terms) if terms.len() == 1 => terms[0],
-            _ => (Interval::ONE, self.node(value)),
+            (constant, mut terms) if constant.range == Interval::ZERO && terms.len() == 1 => {
+                terms.remove(0)
+            }
+            _ => (Interval::ONE.into(), self.node(value)),
         }
     }
 
@@ -193,11 +226,14 @@ impl Builder {
         if let Some(&node) = self.gathered.get(&value) {
             return node;
         }
-        let node = match self.gather(value) {
-            (Interval::ZERO, terms) if terms.len() == 1 && terms[0].0 == Interval::ONE => {
-                terms[0].1
+        let (constant, terms) = self.gather(value);
+        let ranges: Vec<_> = terms.iter().map(|(x, node)| (x.range, *node)).collect();
+        let node = match (constant.range, &ranges[..]) {
+            (Interval::ZERO, &[(Interval::ONE, node)]) => node,
+            (range, _) => {
+                let numbers = [constant].into_iter().chain(terms.into_iter().map(|x| x.0));
+                self.add(Operation::Linear(range, ranges), numbers.collect())
             }
-            (constant, terms) => self.add(Operation::Linear(constant, terms)),
         };
         self.gathered.insert(value, node);
         node
@@ -239,6 +275,7 @@ impl Builder {
         (self.work <= limits::TERMS).then_some(Graph {
             nodes: self.nodes,
             domains: self.domains,
+            numbers: self.numbers,
             declared,
             conditions,
             objective,

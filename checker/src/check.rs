@@ -1,5 +1,6 @@
 //! Going through a certificate, round by round.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Read};
 
@@ -7,7 +8,7 @@ use rayon::prelude::*;
 use surebox_interval_core::{DefaultMode, Interval};
 
 use crate::format::Reader;
-use crate::{Claim, Empty, Graph, MAGIC, Propagator, Step, VERSION};
+use crate::{Claim, Empty, Graph, LEMMAS, Lemmas, MAGIC, Propagator, Step, VERSION};
 
 /// What bounds the checker's memory, and its time for one step.
 pub mod limits {
@@ -23,6 +24,16 @@ pub mod limits {
     pub const SUMS: usize = 1 << 12;
     /// The most items in any other list.
     pub const ITEMS: usize = 1 << 22;
+    /// The most bytes in all the lemmas.
+    pub const LEMMA_BYTES: usize = 1 << 24;
+    /// The most bytes in a numerator or a denominator.
+    pub const INTEGER_BYTES: usize = 1 << 12;
+    /// The most symbols in a term.
+    pub const DEGREE: usize = 255;
+    /// The most work in multiplying out one identity.
+    pub const WORK: usize = 1 << 28;
+    /// The most nodes that lemmas add to a graph.
+    pub const ADDED: usize = 1 << 16;
     /// The most ranges in all the states that are open at once, counting one more for each state.
     pub const RANGES: usize = 1 << 26;
 }
@@ -46,8 +57,13 @@ pub enum Rejection {
 
 type State = Vec<Interval>;
 
+const CROWDED: &str = "the boxes that are open at once take more than 1 GiB";
+
 struct Checker<'a> {
-    graph: &'a Graph,
+    graph: Cow<'a, Graph>,
+    lemmas: Lemmas,
+    /// The bytes that lemmas may yet take.
+    lemma_room: usize,
     claim: &'a Claim,
     must_stop: &'a (dyn Fn() -> bool + Sync),
 }
@@ -73,8 +89,10 @@ pub fn check(
         source: io::BufReader::new(certificate),
         offset: 0,
     };
-    let checker = Checker {
-        graph,
+    let mut checker = Checker {
+        graph: Cow::Borrowed(graph),
+        lemmas: Lemmas::default(),
+        lemma_room: limits::LEMMA_BYTES,
         claim,
         must_stop,
     };
@@ -82,7 +100,12 @@ pub fn check(
     let mut open = Vec::from_iter(Propagator::new(graph).start(ceiling));
     let mut assumed = BTreeSet::new();
     while !open.is_empty() {
-        for remainder in checker.round(&mut reader, &mut open)? {
+        let count = reader.natural()?;
+        if count == LEMMAS {
+            open = checker.learn(&mut reader, open)?;
+            continue;
+        }
+        for remainder in checker.round(count, &mut reader, &mut open)? {
             open.extend(remainder.deferred);
             assumed.extend(remainder.assumed);
         }
@@ -121,31 +144,60 @@ impl Checker<'_> {
         Err(Rejection::Unproved(reader.offset, cause))
     }
 
+    /// Checks a round of lemmas, and narrows the open states by the equations that they add.
+    fn learn(
+        &mut self,
+        reader: &mut Reader<impl Read>,
+        open: Vec<State>,
+    ) -> Result<Vec<State>, Rejection> {
+        let bytes = reader.block(self.lemma_room, "the lemmas take more than 16 MiB")?;
+        self.lemma_room -= bytes.len();
+        let (source, offset) = (&bytes[..], reader.offset - bytes.len() as u64);
+        let mut reader = Reader { source, offset };
+        while !reader.source.is_empty() {
+            self.proceed()?;
+            let (offset, lemma) = (reader.offset, reader.lemma()?);
+            (self.lemmas.prove(self.graph.to_mut(), lemma))
+                .map_err(|cause| Rejection::Unproved(offset, cause))?;
+        }
+        if open.len() > self.most_open() {
+            return Err(reader.fault(CROWDED));
+        }
+        let (mut propagator, mut left) = (Propagator::new(&self.graph), Vec::new());
+        for state in open {
+            self.proceed()?;
+            left.extend(propagator.extend(state));
+        }
+        Ok(left)
+    }
+
+    fn proceed(&self) -> Result<(), Rejection> {
+        (!(self.must_stop)())
+            .then_some(())
+            .ok_or(Rejection::Stopped)
+    }
+
+    fn most_open(&self) -> usize {
+        limits::RANGES / (self.graph.nodes.len() + 1)
+    }
+
     /// Checks the next parts, each of which starts from one of the last open states.
     fn round(
         &self,
+        count: usize,
         reader: &mut Reader<impl Read>,
         open: &mut Vec<State>,
     ) -> Result<Vec<Remainder>, Rejection> {
-        let count = reader.natural()?;
         if count == 0 || count > open.len().min(limits::PARTS) {
             let cause = "a round does not fit the boxes that are left to decide";
             return Err(Rejection::Unproved(reader.offset, cause));
         }
         let states = open.split_off(open.len() - count);
-        let room =
-            (limits::RANGES / (self.graph.nodes.len() + 1)).saturating_sub(open.len()) / count;
+        let room = self.most_open().saturating_sub(open.len()) / count;
         let mut parts = Vec::new();
         for state in states {
-            let length = reader.natural()?;
-            if length > limits::PART_BYTES {
-                return Err(reader.fault("a part is longer than 32 MiB"));
-            }
-            let (offset, bytes) = (reader.offset, reader.bytes(length)?);
-            if bytes.len() < length {
-                return Err(reader.fault("it is cut off"));
-            }
-            parts.push((state, offset, bytes));
+            let bytes = reader.block(limits::PART_BYTES, "a part is longer than 32 MiB")?;
+            parts.push((state, reader.offset - bytes.len() as u64, bytes));
         }
         let check = |(state, offset, bytes): (State, u64, Vec<u8>)| {
             let source = &bytes[..];
@@ -166,14 +218,12 @@ impl Checker<'_> {
         room: usize,
     ) -> Result<Remainder, Rejection> {
         let _mode = DefaultMode::enter();
-        let mut propagator = Propagator::new(self.graph);
+        let mut propagator = Propagator::new(&self.graph);
         let (mut stack, mut remainder) = (vec![state], Remainder::default());
         while let Some(state) = stack.pop() {
-            if (self.must_stop)() {
-                return Err(Rejection::Stopped);
-            }
+            self.proceed()?;
             if stack.len() + remainder.deferred.len() >= room {
-                return Err(reader.fault("the boxes that are open at once take more than 1 GiB"));
+                return Err(reader.fault(CROWDED));
             }
             let (offset, step) = (reader.offset, reader.step()?);
             (self.apply(&step, state, &mut propagator, &mut stack, &mut remainder))
@@ -197,7 +247,7 @@ impl Checker<'_> {
         stack: &mut Vec<State>,
         remainder: &mut Remainder,
     ) -> Result<(), &'static str> {
-        let (graph, claim) = (self.graph, self.claim);
+        let (graph, claim) = (&*self.graph, self.claim);
         let closed_if = |holds: bool, cause| holds.then_some(Err(Empty)).ok_or(cause);
         let outcome = match *step {
             Step::Split(node, _) | Step::Slice(node, _) if !graph.is_required(node) => {
@@ -211,6 +261,14 @@ impl Checker<'_> {
             Step::Slice(node, ref points) => propagator.slice(&mut state, node, points),
             Step::Combine(ref cuts, ref sums) => (propagator.combine(&mut state, cuts, sums))
                 .ok_or("a combination has a cut that does not exist")?,
+            Step::Tangent(node, ref point) => (propagator.tangent(&mut state, node, point))
+                .ok_or("a tangent does not fit the model")?,
+            Step::Decay(node) => {
+                let range = graph
+                    .decay(&state, node)
+                    .ok_or("a product does not decay")?;
+                propagator.restrict(&mut state, node, range)
+            }
             Step::Outweigh(sum, divisor) => closed_if(
                 graph.is_outweighed(&state, sum, divisor),
                 "a term does not outweigh the rest of its sum",

@@ -6,12 +6,60 @@ use surebox_interval_core::Interval;
 
 use crate::confine::Confinement;
 use crate::operation::scaled;
-use crate::{Empty, Operation, Propagator};
+use crate::{Cut, Empty, Graph, Operation, Propagator};
 
 /// A finite factor, for the cut at this place in its step's list.
 pub type Multiple = (usize, f64);
 
+impl Graph {
+    /// Takes the weights of required nodes whose weighted sum lies in `total`, and gives terms of
+    /// which that holds again. Linear nodes, and those that have a cut, make way for their operands.
+    fn unfold(
+        &self,
+        weights: &mut [Interval],
+        total: &mut Interval,
+        cut: impl Fn(usize) -> Option<Cut>,
+    ) -> Vec<(Interval, usize)> {
+        let mut terms = Vec::new();
+        for node in (0..weights.len()).rev() {
+            let weight = std::mem::replace(&mut weights[node], Interval::ZERO);
+            if weight == Interval::ZERO {
+            } else if let Operation::Linear(constant, parts) = &self.nodes[node] {
+                *total -= weight * *constant;
+                (parts.iter()).for_each(|&(own, x)| weights[x] += scaled(own, weight));
+            } else if let Some(cut) = cut(node) {
+                *total -= weight * cut.range;
+                for &(own, x) in cut.terms[1..].iter().filter(|term| term.0 != 0.0) {
+                    weights[x] -= own * weight;
+                }
+            } else {
+                terms.push((weight, node));
+            }
+        }
+        terms
+    }
+}
+
 impl Propagator<'_> {
+    /// Narrows by a required node's tangent plane at a point of the model's variables. It is `None`
+    /// if there is no such node or point.
+    pub fn tangent(
+        &mut self,
+        state: &mut [Interval],
+        node: usize,
+        point: &[f64],
+    ) -> Option<Result<(), Empty>> {
+        let graph =
+            Some(self.graph).filter(|x| x.is_required(node) && point.len() == x.declared)?;
+        let values = graph.evaluate(&Vec::from_iter(point.iter().map(|&x| Interval::point(x))));
+        let (mut weights, mut total) = (vec![Interval::ZERO; node + 1], state[node]);
+        weights[node] = Interval::ONE;
+        let terms = graph.unfold(&mut weights, &mut total, |z| {
+            graph.cut_near(state, z, &values)
+        });
+        Some((self.narrow_sum(state, total, &terms)).and_then(|()| self.propagate(state)))
+    }
+
     /// Narrows by each of `sums`. The cuts, given by node and number, are all of the state as it is
     /// at first. It is `None` if one of them does not exist.
     pub fn combine(
@@ -28,7 +76,7 @@ impl Propagator<'_> {
                 entry.insert(graph.cut(state, node, number)?);
             }
         }
-        let (mut weights, mut terms) = (vec![Interval::ZERO; state.len()], Vec::new());
+        let mut weights = vec![Interval::ZERO; state.len()];
         let is_free =
             |x: usize| matches!(graph.nodes[x], Operation::Variable) && !state[x].is_bounded();
         let (is_free, mut confinement) = (
@@ -45,20 +93,7 @@ impl Propagator<'_> {
                     weights[node] += scaled(Interval::point(own), factor);
                 }
             }
-            terms.clear();
-            for node in (0..weights.len()).rev() {
-                match (
-                    std::mem::replace(&mut weights[node], Interval::ZERO),
-                    &graph.nodes[node],
-                ) {
-                    (Interval::ZERO, _) => {}
-                    (weight, Operation::Linear(constant, parts)) => {
-                        total -= weight * *constant;
-                        (parts.iter()).for_each(|&(own, x)| weights[x] += scaled(own, weight));
-                    }
-                    (weight, _) => terms.push((weight, node)),
-                }
-            }
+            let terms = graph.unfold(&mut weights, &mut total, |_| None);
             confinement.add(state, total, &terms, |x| is_free[x]);
             self.narrow_sum(state, total, &terms)
         });

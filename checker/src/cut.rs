@@ -16,6 +16,13 @@ pub struct Cut {
     pub range: Interval,
 }
 
+impl Cut {
+    fn sloped(z: usize, x: usize, (slope, range): (f64, Interval)) -> Self {
+        let terms = [(1.0, z), (-slope, x), (0.0, z)];
+        Self { terms, range }
+    }
+}
+
 fn point(x: f64) -> Option<Interval> {
     x.is_finite().then(|| Interval::point(x))
 }
@@ -34,11 +41,16 @@ fn line(function: Function, x: Interval, number: u8) -> Option<(f64, Interval)> 
         return Some((slope.lo(), ends - sag));
     }
     let share = f64::from(number - 1) / f64::from(TANGENTS - 1);
-    let p = point(match number {
+    let p = match number {
         1 => x.lo(),
         TANGENTS => x.hi(),
         _ => x.lo() + share * (x.hi() - x.lo()),
-    })?;
+    };
+    tangent(function, x, point(p)?)
+}
+
+/// Likewise, with the slope at `p`.
+fn tangent(function: Function, x: Interval, p: Interval) -> Option<(f64, Interval)> {
     let derivative = function.slope(p).filter(|_| p.is_subset(x))?;
     let slope = point(derivative.mid())?;
     // Taylor: g(x) = g(p) + g'(p)(x - p) + g''(ξ)(x - p)² / 2. Failing that, the mean value theorem.
@@ -49,23 +61,24 @@ fn line(function: Function, x: Interval, number: u8) -> Option<(f64, Interval)> 
     Some((slope.lo(), function.range(p) - slope * p + change))
 }
 
-/// For `z = a b` and a corner `(p, q)`: `z - q a - p b = (a - p)(b - q) - p q`.
 fn corner(state: &[Interval], [z, a, b]: [usize; 3], number: u8) -> Option<Cut> {
-    let end = |x: Interval, is_upper: bool| point(if is_upper { x.hi() } else { x.lo() });
-    let (p, q) = (
-        end(state[a], number & 1 != 0)?,
-        end(state[b], number & 2 != 0)?,
-    );
+    let end = |x: usize, bit: u8| [state[x].lo(), state[x].hi()][usize::from(number & bit != 0)];
+    product(state, [z, a, b], [end(a, 1), end(b, 2)])
+}
+
+/// For `z = a b`: `z - q a - p b = (a - p)(b - q) - p q`.
+fn product(state: &[Interval], [z, a, b]: [usize; 3], [p, q]: [f64; 2]) -> Option<Cut> {
+    let (p, q) = (point(p)?, point(q)?);
     Some(Cut {
         terms: [(1.0, z), (-q.lo(), a), (-p.lo(), b)],
         range: (state[a] - p) * (state[b] - q) - p * q,
     })
 }
 
-/// The mean value theorem about the middle of the operands' ranges.
-fn plane(state: &[Interval], pair: Pair, [z, a, b]: [usize; 3]) -> Option<Cut> {
+/// The mean value theorem about a point of the operands' ranges.
+fn plane(state: &[Interval], pair: Pair, [z, a, b]: [usize; 3], [p, q]: [f64; 2]) -> Option<Cut> {
     let [along_a, along_b] = pair.slopes(state[a], state[b])?;
-    let (p, q) = (point(state[a].mid())?, point(state[b].mid())?);
+    let (p, q) = (point(p)?, point(q)?);
     let (s, t) = (point(along_a.mid())?, point(along_b.mid())?);
     let change = (along_a - s) * (state[a] - p) + (along_b - t) * (state[b] - q);
     Some(Cut {
@@ -75,21 +88,39 @@ fn plane(state: &[Interval], pair: Pair, [z, a, b]: [usize; 3]) -> Option<Cut> {
 }
 
 impl Graph {
+    /// A cut of a required node whose first term is the node itself, and which is tight where the
+    /// operands are as near to `values` as the state allows.
+    pub(crate) fn cut_near(
+        &self,
+        state: &[Interval],
+        z: usize,
+        values: &[Interval],
+    ) -> Option<Cut> {
+        let near = |x: usize| values[x].mid().max(state[x].lo()).min(state[x].hi());
+        let cut = match self.nodes[z] {
+            Operation::Unary(function, x) => {
+                Cut::sloped(z, x, tangent(function, state[x], point(near(x))?)?)
+            }
+            Operation::Binary(Pair::Mul, [a, b]) => product(state, [z, a, b], [a, b].map(near))?,
+            Operation::Binary(pair, [a, b]) => plane(state, pair, [z, a, b], [a, b].map(near))?,
+            _ => return None,
+        };
+        Some(cut).filter(|cut| !cut.range.is_empty())
+    }
+
     /// The cut with this number of a required node, if there is one in this state.
     pub fn cut(&self, state: &[Interval], z: usize, number: u8) -> Option<Cut> {
-        let with = |slope: f64, x, range| Cut {
-            terms: [(1.0, z), (-slope, x), (0.0, z)],
-            range,
-        };
+        let with = |slope, x, range| Cut::sloped(z, x, (slope, range));
         let cut = match (self.nodes.get(z).filter(|_| self.is_required(z))?, number) {
             (Operation::Linear(..), 0) => with(0.0, z, state[z]),
             (&Operation::Unary(function, x), 0..=TANGENTS) => {
-                let (slope, range) = line(function, state[x], number)?;
-                with(slope, x, range)
+                Cut::sloped(z, x, line(function, state[x], number)?)
             }
             (&Operation::Binary(Pair::Mul, [a, b]), 0..4) => corner(state, [z, a, b], number)?,
             (&Operation::Binary(Pair::Div, [a, b]), 0..4) => corner(state, [a, z, b], number)?,
-            (&Operation::Binary(pair, [a, b]), 4) => plane(state, pair, [z, a, b])?,
+            (&Operation::Binary(pair, [a, b]), 4) => {
+                plane(state, pair, [z, a, b], [a, b].map(|x| state[x].mid()))?
+            }
             // max(a, b) - a = max(0, b - a), and likewise for the others.
             (&Operation::Binary(pair @ (Pair::Min | Pair::Max), operands), 0..2) => {
                 let (own, other) = (

@@ -1,4 +1,4 @@
-//! Refuting a sum by its largest term, far out or near a pole, where plain ranges give `∞ - ∞`.
+//! What wins far out or near a pole, where plain ranges give `∞ - ∞` or `0 ∞`.
 
 use std::collections::BTreeMap;
 
@@ -34,6 +34,42 @@ impl Graph {
             }
             _ => *product.entry(node).or_default() += power,
         }
+    }
+
+    /// `s`, `t`, `k` and `c` such that `t = exp(k s + c)`, for a node that is the `exp` or the `ln`.
+    fn growth(&self, node: usize) -> Option<(usize, usize, Interval, Interval)> {
+        Some(match self.nodes[node] {
+            Operation::Unary(Function::Ln, t) => (node, t, Interval::ONE, Interval::ZERO),
+            Operation::Unary(Function::Exp, s) => match &self.nodes[s] {
+                Operation::Linear(c, terms) if terms.len() == 1 => {
+                    (terms[0].1, node, terms[0].0, *c)
+                }
+                _ => (s, node, Interval::ONE, Interval::ZERO),
+            },
+            _ => return None,
+        })
+    }
+
+    /// A range for a required product that has the factors `s^m t^n`, with `m > 0`, `t = exp(k s + c)`
+    /// and `n k s <= 0`. Since `u <= exp(u)`, `|s| <= (2m / |n k|) exp(-n k s / 2m)`.
+    pub fn decay(&self, state: &[Interval], node: usize) -> Option<Interval> {
+        let mut product = Exponents::new();
+        self.factors(
+            self.is_required(node).then_some(node)?,
+            1,
+            DEPTH,
+            &mut product,
+        );
+        product.keys().find_map(|&factor| {
+            let (s, t, k, c) = self.growth(factor)?;
+            let (m, n) = (*product.get(&s)?, f64::from(*product.get(&t)?));
+            let (rate, exponent) = ((n * k).abs(), n * k * state[s]);
+            let size = (2.0 * f64::from(m) / rate).powi(m) * (0.5 * exponent + n * c).exp();
+            let others = product.iter().filter(|(x, _)| ![s, t].contains(x));
+            let others: Interval = others.map(|(&x, &power)| state[x].powi(power)).product();
+            (m > 0 && rate.lo() > 0.0 && exponent.hi() <= 0.0)
+                .then(|| Interval::new(-1.0, 1.0) * size * others)
+        })
     }
 
     /// Whether the state has no solution, as is seen by dividing a required linear node by a

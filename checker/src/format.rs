@@ -2,13 +2,17 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use crate::limits::{ITEMS, POINTS, SUMS};
-use crate::{Multiple, Rejection, RootTest};
+use dashu_int::{IBig, UBig};
+
+use crate::limits::{DEGREE, INTEGER_BYTES, ITEMS, POINTS, SUMS};
+use crate::{Lemma, Multiple, Polynomial, Rational, Rejection, RootTest};
 
 /// The first bytes of a certificate. The line ends show a transfer in text mode.
 pub const MAGIC: &[u8; 16] = b"\x89Surebox proof\r\n";
 /// The version of the format, which follows.
 pub const VERSION: usize = 1;
+/// What stands for the number of parts in a round of lemmas.
+pub const LEMMAS: usize = 127;
 
 /// One move on the current state. A step that leaves it with no solution closes it.
 #[derive(Clone, Debug)]
@@ -29,6 +33,10 @@ pub enum Step {
     Bounded,
     /// Leaves the state to a later round.
     Defer,
+    /// Narrows by the tangent plane of a node at a point, and a bound on its error.
+    Tangent(usize, Vec<f64>),
+    /// Narrows a product in which an exponential outweighs a power, or a power a logarithm.
+    Decay(usize),
 }
 
 /// Reads the items of the format, and knows where it is.
@@ -97,6 +105,39 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    /// A count, and that many bytes.
+    pub(crate) fn block(
+        &mut self,
+        most: usize,
+        excess: &'static str,
+    ) -> Result<Vec<u8>, Rejection> {
+        let length = self.natural()?;
+        if length > most {
+            return Err(self.fault(excess));
+        }
+        let bytes = Some(self.bytes(length)?).filter(|bytes| bytes.len() == length);
+        bytes.ok_or_else(|| self.fault("it is cut off"))
+    }
+
+    fn polynomial(&mut self) -> Result<Polynomial, Rejection> {
+        self.list(ITEMS, |term| {
+            let mut digits = || term.block(INTEGER_BYTES, "an integer is too long");
+            let numerator = IBig::from_le_bytes(&digits()?);
+            let denominator = UBig::from_le_bytes(&digits()?) + UBig::ONE;
+            let symbols = term.list(DEGREE, Self::natural)?;
+            Ok((Rational::from_parts(numerator, denominator), symbols))
+        })
+    }
+
+    pub(crate) fn lemma(&mut self) -> Result<Lemma, Rejection> {
+        Ok(Lemma {
+            zero: self.polynomial()?,
+            power: self.array::<1>()?[0],
+            multiples: self.list(ITEMS, |x| Ok((x.natural()?, x.polynomial()?)))?,
+            is_kept: self.array()? != [0],
+        })
+    }
+
     pub(crate) fn step(&mut self) -> Result<Step, Rejection> {
         Ok(match self.array()? {
             [1] => Step::Split(self.natural()?, self.finite()?),
@@ -119,6 +160,8 @@ impl<R: Read> Reader<R> {
             ),
             [7] => Step::Bounded,
             [8] => Step::Defer,
+            [9] => Step::Tangent(self.natural()?, self.list(ITEMS, Self::finite)?),
+            [10] => Step::Decay(self.natural()?),
             _ => return Err(self.fault("a step is of no known kind")),
         })
     }

@@ -3,6 +3,7 @@
 use surebox_interval_core::Interval;
 
 use crate::Operation;
+use crate::number::Number;
 
 /// What a condition asks of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +72,9 @@ pub struct Graph {
     pub(crate) nodes: Vec<Operation>,
     /// A range for each node that holds its values: the domain, for a variable.
     pub(crate) domains: Vec<Interval>,
+    /// For each node of the model itself, its constant and its factors, or its exponent. The nodes
+    /// of lemmas come after these.
+    pub(crate) numbers: Vec<Vec<Number>>,
     /// The first nodes are this many variables of the model. Later variables are its parameters.
     pub(crate) declared: usize,
     pub(crate) conditions: Vec<Condition>,
@@ -114,7 +118,7 @@ impl Graph {
     }
 
     /// The range of each node on a box of the model's variables, whatever the conditions.
-    pub(crate) fn evaluate(&self, bounds: &[Interval]) -> Vec<Interval> {
+    pub fn evaluate(&self, bounds: &[Interval]) -> Vec<Interval> {
         let mut state = bounds.to_vec();
         for (node, operation) in self.nodes.iter().enumerate().skip(bounds.len()) {
             state.push(operation.range(&state).intersect(self.domains[node]));

@@ -67,6 +67,13 @@ impl<'a> Propagator<'a> {
         self.propagate(&mut state).map(|()| state)
     }
 
+    /// Gives a state its ranges for the nodes that lemmas have added since it was made.
+    pub fn extend(&mut self, mut state: Vec<Interval>) -> Result<Vec<Interval>, Empty> {
+        (state.len()..self.graph.nodes.len()).for_each(|node| self.wake(node));
+        state.resize(self.graph.nodes.len(), Interval::ENTIRE);
+        self.propagate(&mut state).map(|()| state)
+    }
+
     /// Keeps the solutions at which a required node lies in `range`.
     pub fn restrict(
         &mut self,

@@ -60,15 +60,19 @@ pub enum Failure {
     Unconfirmed(String),
 
     #[error("{0}")]
-    Uncertified(surebox_certificate::Error),
+    Uncertified(surebox_certificate::Error, #[help] Option<&'static str>),
 }
 
 impl From<surebox_certificate::Error> for Failure {
     fn from(error: surebox_certificate::Error) -> Self {
-        use surebox_certificate::Error::{Mismatch, Unsupported};
+        use surebox_certificate::Error::{Exhausted, Mismatch, Unsupported};
         match error {
             Unsupported(_) | Mismatch => Self::Unsuitable(error.to_string(), None),
-            _ => Self::Uncertified(error),
+            Exhausted(_) => Self::Uncertified(
+                error,
+                Some("`--certificate-effort 10` allows ten times the work"),
+            ),
+            _ => Self::Uncertified(error, None),
         }
     }
 }

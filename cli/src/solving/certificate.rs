@@ -14,7 +14,7 @@ use super::{Gaps, check_writable};
 use crate::console;
 use crate::exit::Failure;
 use crate::interrupt::Interrupt;
-use crate::options::Options;
+use crate::options::{Options, non_negative};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -22,6 +22,10 @@ pub struct Certificate {
     /// Also write a proof that nothing was missed, for `verify` to check
     #[arg(long, value_name = "FILE", value_parser = file)]
     certificate: Option<PathBuf>,
+
+    /// Multiply the work after which a certificate is given up
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = non_negative, requires = "certificate", hide_short_help = true)]
+    certificate_effort: f64,
 }
 
 /// A certificate that is to be written once the search has ended.
@@ -44,7 +48,9 @@ impl Certificate {
         let Some(path) = self.path() else {
             return Ok(None);
         };
-        let certifier = Certifier::new(model)?.gaps(gaps.rel_gap, gaps.abs_gap);
+        let certifier = Certifier::new(model)?
+            .gaps(gaps.rel_gap, gaps.abs_gap)
+            .effort(self.certificate_effort);
         check_writable(path).map_err(|error| Failure::save(path, error))?;
         Ok(Some(Order { path, certifier }))
     }

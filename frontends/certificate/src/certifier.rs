@@ -20,6 +20,7 @@ pub struct Certifier<'a> {
     time: Option<Duration>,
     cancel: Option<Arc<AtomicBool>>,
     gaps: Gaps,
+    effort: f64,
 }
 
 impl<'a> Certifier<'a> {
@@ -36,6 +37,7 @@ impl<'a> Certifier<'a> {
             threads: 0,
             time: None,
             cancel: None,
+            effort: 1.0,
             gaps: Gaps {
                 relative: 1e-3,
                 absolute: 1e-7,
@@ -70,6 +72,14 @@ impl<'a> Certifier<'a> {
         Self { gaps, ..self }
     }
 
+    /// Multiplies the work after which [`write`](Self::write) gives up with [`Error::Exhausted`].
+    /// At 1, the default, that takes minutes, and more if the search was long. A factor that is
+    /// negative or not a number counts as 0.
+    pub fn effort(self, factor: f64) -> Self {
+        let effort = factor.max(0.0);
+        Self { effort, ..self }
+    }
+
     /// Writes a certificate, and gives **the result that it proves**, which is the one to keep.
     ///
     /// That may claim a little less than `found`: undecided boxes are widened, and the bound of an
@@ -77,7 +87,7 @@ impl<'a> Certifier<'a> {
     /// left of it becomes pending boxes or a looser bound, and the result is a stopped one. After
     /// an error, what was written passes for no certificate.
     pub fn write(&self, found: &Results, out: impl Write + Send) -> Result<Results, Error> {
-        self.run(|stop| derive::write(self.model, found, self.gaps, out, stop))
+        self.run(|stop| derive::write(self.model, found, self.gaps, self.effort, out, stop))
     }
 
     /// Checks that every solution lies in a box of `results`, or that none is better than the bound

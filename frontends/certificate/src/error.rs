@@ -17,6 +17,10 @@ pub enum Error {
     /// No step decides this box. The result may be true all the same.
     #[error("no certificate: its steps cannot rule out {0}")]
     Undecided(String),
+    /// The work limit was reached while this box was open. More
+    /// [effort](crate::Certifier::effort) may do.
+    #[error("no certificate: its work limit was reached before it could rule out {0}")]
+    Exhausted(String),
     /// The bytes are not a whole certificate, or are beyond the limits.
     #[error("the certificate is not valid, {0}")]
     Malformed(String),

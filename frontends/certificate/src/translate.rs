@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::mem::{Discriminant, discriminant};
 
-use surebox_checker::{Builder, Condition, Function, Graph, Pair, Relation, Value};
+use surebox_checker::{Builder, Condition, Function, Graph, Pair, Rational, Relation, Value};
 use surebox_narrow::{self as narrow, Binary, Constraint, Expr, Interval, Model, Op, Sense, Unary};
 
 use crate::Error;
@@ -123,9 +123,15 @@ impl Translation {
             }
             Constraint::All(parts) => Condition::All(self.conditions(parts)?),
             Constraint::Any(parts) => Condition::Any(self.conditions(parts)?),
-            // Its parameter becomes a variable, as a free one does.
+            // Its parameter becomes a variable, as a free one does. It is a new one each time, since
+            // copies of a constraint have the same parameter but need not agree on its value.
             Constraint::Quantified(inner) if !inner.is_universal() => {
-                self.condition(inner.body())?
+                let parameter = std::ptr::from_ref(inner.parameter().op());
+                let outer = self.leaves.remove(&parameter);
+                let body = self.condition(inner.body())?;
+                self.leaves.remove(&parameter);
+                self.leaves.extend(outer.map(|value| (parameter, value)));
+                body
             }
             Constraint::Quantified(_) => return unsupported("a model with `forall`"),
             _ => return unsupported("this kind of constraint"),
@@ -165,9 +171,14 @@ impl Translation {
             let entry = self
                 .constants
                 .entry([range.lo(), range.hi()].map(f64::to_bits));
-            match entry.or_insert_with(|| (leaf.clone(), builder.constant(range))) {
+            let mut constant = || {
+                let fraction = number.as_fraction().filter(|_| !range.is_point());
+                let exact = fraction.map(|(p, q)| Rational::from(p) / Rational::from(q));
+                (exact.and_then(|x| builder.fraction(x))).unwrap_or_else(|| builder.constant(range))
+            };
+            match entry.or_insert_with(|| (leaf.clone(), constant())) {
                 (first, value) if first.is_same_number(leaf) => *value,
-                _ => builder.constant(range),
+                _ => constant(),
             }
         })
     }

@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from support import parabola_and_circle
 
@@ -18,6 +20,17 @@ def test_a_certificate_checks_with_its_own_result_only(tmp_path):
     path.write_bytes(path.read_bytes()[:-1])
     with pytest.raises(sb.Error, match="cut off"):
         sb.check_certificate(model, result, path)
+
+
+def test_the_model_of_a_plain_function_comes_with_its_result(tmp_path):
+    path = tmp_path / "proof"
+    best = sb.minimize(lambda x: x**4 - x, (-9, 9), certificate=path)
+    sb.check_certificate(best.model, best, path)
+    result = sb.roots(lambda x: (x**2 - 2) ** 2, (-9, 9), certificate=path)
+    sb.check_certificate(result.model, result, path)
+    with pytest.raises(sb.Error, match="does not prove"):
+        sb.check_certificate(sb.roots(lambda x: (x**2 - 3) ** 2, (-9, 9)).model, result, path)
+    assert not hasattr(pickle.loads(pickle.dumps(result)), "model")
 
 
 def test_a_contractor_that_drops_a_root_leaves_no_file(tmp_path):

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use surebox_checker::{Graph, MAGIC, Step, VERSION};
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+use surebox_checker::{Graph, LEMMAS, Lemma, MAGIC, Rational, Step, VERSION, limits};
 
 /// An item of the format.
 pub(super) trait Encode {
@@ -46,6 +48,34 @@ impl<A: Encode, B: Encode> Encode for (A, B) {
     }
 }
 
+impl Encode for Rational {
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.numerator().to_le_bytes().into_vec().encode(out);
+        (self.denominator() - UBig::ONE)
+            .to_le_bytes()
+            .into_vec()
+            .encode(out);
+    }
+}
+
+/// Whether a term of a polynomial is within the format's limits.
+pub(super) fn fits((factor, symbols): &(Rational, Vec<usize>)) -> bool {
+    let bits = (factor.numerator().bit_len()).max(factor.denominator().bit_len());
+    bits / 8 + 1 < limits::INTEGER_BYTES && symbols.len() <= limits::DEGREE
+}
+
+impl Encode for Lemma {
+    fn encode(&self, out: &mut Vec<u8>) {
+        let items: [&dyn Encode; 4] = [
+            &self.zero,
+            &self.power,
+            &self.multiples,
+            &u8::from(self.is_kept),
+        ];
+        items.iter().for_each(|item| item.encode(out));
+    }
+}
+
 impl Encode for Step {
     fn encode(&self, out: &mut Vec<u8>) {
         let (kind, items): (u8, &[&dyn Encode]) = match self {
@@ -59,6 +89,8 @@ impl Encode for Step {
             }
             Self::Bounded => (7, &[]),
             Self::Defer => (8, &[]),
+            Self::Tangent(node, point) => (9, &[node, point]),
+            Self::Decay(node) => (10, &[node]),
         };
         out.push(kind);
         items.iter().for_each(|item| item.encode(out));
@@ -75,6 +107,12 @@ pub(super) fn alone(step: &Step) -> Vec<u8> {
 pub(super) fn header(out: &mut impl Write, graph: &Graph, ceiling: f64) -> io::Result<()> {
     let mut bytes = MAGIC.to_vec();
     (VERSION, (graph.nodes().len(), ceiling)).encode(&mut bytes);
+    out.write_all(&bytes)
+}
+
+pub(super) fn lemmas(out: &mut impl Write, lemmas: Vec<u8>) -> io::Result<()> {
+    let mut bytes = Vec::new();
+    (LEMMAS, lemmas).encode(&mut bytes);
     out.write_all(&bytes)
 }
 

@@ -1,8 +1,12 @@
 //! The search that writes a certificate. None of it is trusted: it proposes steps, and takes them
 //! with the checker's own code, so that it knows the states that the checker will have.
 
+mod algebra;
+mod basis;
+mod eliminant;
 mod encode;
 mod faces;
+mod lemma;
 mod margin;
 mod pace;
 mod part;
@@ -11,6 +15,7 @@ mod root;
 mod shave;
 mod simplex;
 mod split;
+mod tangent;
 
 use std::io::Write;
 
@@ -22,14 +27,17 @@ use surebox_search::{Kind, Region, Stop};
 
 use crate::Error;
 use crate::check::statement;
+use algebra::Algebra;
 pub(crate) use margin::Gaps;
 use pace::Pace;
 use part::{Part, Search};
 
 /// With more, the matrix of a root's test would not fit in a part.
 pub(crate) const MOST_VARIABLES: usize = 1500;
-/// The rounds spent on an optimum's bound as the solver gave it, before it is loosened.
-const TRIAL_ROUNDS: usize = 1;
+/// The work limit, in revisions of a node, is this much …
+const WORK: f64 = 2e9;
+/// … and this much for each node of the graph, for each box that the solver looked at.
+const WORK_PER_BOX: f64 = 2e3;
 
 type State = Vec<Interval>;
 type Stopper<'a> = &'a (dyn Fn() -> Option<Stop> + Sync);
@@ -41,6 +49,7 @@ struct Goal<'a> {
     /// The boxes before they were widened, whose faces are those of the solver's own tree.
     found: &'a [Region],
     is_paving: bool,
+    most_work: f64,
     stop: Stopper<'a>,
 }
 
@@ -48,12 +57,15 @@ pub(crate) fn write(
     model: &Model,
     found: &Results,
     gaps: Gaps,
+    effort: f64,
     mut out: impl Write,
     stop: Stopper<'_>,
 ) -> Result<Results, Error> {
     let mut results = margin::with_wider_boxes(model, found);
     let (graph, claim) = statement(model, &results)?;
+    let boxes = found.nodes() as f64;
     let mut goal = Goal {
+        most_work: effort * (WORK + WORK_PER_BOX * boxes * graph.nodes().len() as f64),
         graph,
         claim,
         found: found.regions(),
@@ -69,14 +81,14 @@ pub(crate) fn write(
         }
     };
     if let (Claim::AtLeast(_), Some(range)) = (&goal.claim, found.objective()) {
-        let trial = goal.derive(&mut std::io::sink(), TRIAL_ROUNDS);
+        let trial = goal.derive(&mut std::io::sink(), true);
         if !trial.is_ok_and(|open| open.is_empty()) {
             goal.claim = Claim::AtLeast(gaps.loosened(minimised(range)));
         }
     }
 
     let open = goal
-        .derive(&mut out, usize::MAX)
+        .derive(&mut out, false)
         .map_err(|error| error.explain(model))?;
     let reason = match open.is_empty() || found.stop() != Stop::Complete {
         true => found.stop(),
@@ -115,21 +127,24 @@ pub(crate) fn write(
 enum Failure {
     Io(std::io::Error),
     Undecided(State),
+    /// The work limit was reached at this state.
+    Exhausted(State),
 }
 
 impl Failure {
     fn explain(self, model: &Model) -> Error {
         const SHOWN: usize = 6;
-        let state = match self {
+        let (error, state): (fn(String) -> Error, _) = match self {
             Self::Io(error) => return Error::Io(error),
-            Self::Undecided(state) => state,
+            Self::Undecided(state) => (Error::Undecided, state),
+            Self::Exhausted(state) => (Error::Exhausted, state),
         };
         let sides = model.variables().iter().zip(state).take(SHOWN);
         let mut sides: Vec<_> = sides
             .map(|(x, range)| format!("{} in {range:.9}", x.name()))
             .collect();
         sides.extend((model.variables().len() > SHOWN).then(|| "…".into()));
-        Error::Undecided(match sides.is_empty() {
+        error(match sides.is_empty() {
             true => "that the constraints hold".into(),
             false => sides.join(", "),
         })
@@ -137,34 +152,52 @@ impl Failure {
 }
 
 impl Goal<'_> {
-    /// Writes the header and up to this many rounds, and gives the states that are still open.
-    fn derive(&self, out: &mut impl Write, rounds: usize) -> Result<Vec<State>, Failure> {
+    /// Writes the header and the rounds, and gives the states that are still open. A trial, of an
+    /// optimum's bound as the solver gave it, has one round and no lemmas.
+    fn derive(&mut self, out: &mut impl Write, is_trial: bool) -> Result<Vec<State>, Failure> {
         let ceiling = match self.claim {
             Claim::AtLeast(bound) => bound.max(f64::MIN),
             Claim::Covered(_) => f64::INFINITY,
         };
         encode::header(out, &self.graph, ceiling).map_err(Failure::Io)?;
         let mut open = Vec::from_iter(Propagator::new(&self.graph).start(ceiling));
-        let most_open = limits::RANGES / (self.graph.nodes().len() + 1);
+        let (mut algebra, mut work) = (Algebra::new(&self.graph), 0.0);
         let mut pace = Pace::new(relax::likely_work(&self.graph));
-        for _ in 0..rounds {
+        for round in 0..if is_trial { 1 } else { usize::MAX } {
+            let most_open = limits::RANGES / (self.graph.nodes().len() + 1);
             // A part opens at most one state for each of its splits, and the checker shares the
             // room evenly between the parts of a round.
             let splits = (most_open.saturating_sub(open.len()) / limits::PARTS).saturating_sub(2);
             if open.is_empty() || splits == 0 || (self.stop)().is_some() {
                 break;
             }
+            if work > self.most_work {
+                return Err(Failure::Exhausted(open.swap_remove(open.len() - 1)));
+            }
             let states = open.split_off(open.len().saturating_sub(limits::PARTS));
             let search = |state| Search::new(self, pace).part(state, splits);
-            let parts: Vec<Result<Part, State>> = states.into_par_iter().map(search).collect();
-            let mut written = Vec::new();
+            let parts: Vec<Part> = states.into_par_iter().map(search).collect();
+            let (mut written, mut stuck) = (Vec::new(), None);
             for part in parts {
-                let part = part.map_err(Failure::Undecided)?;
+                (stuck, work) = (stuck.or(part.stuck), work + part.work);
                 open.extend(part.deferred);
                 pace = part.pace;
                 written.push(part.bytes);
             }
             encode::round(out, &written).map_err(Failure::Io)?;
+            if is_trial || open.is_empty() || round == 0 && stuck.is_none() {
+                continue;
+            }
+            match (
+                algebra.strengthen(self, &mut open, stuck.as_ref(), work),
+                stuck,
+            ) {
+                (Some(lemmas), _) => encode::lemmas(out, lemmas).map_err(Failure::Io)?,
+                (None, Some(state)) if (self.stop)().is_none() => {
+                    return Err(Failure::Undecided(state));
+                }
+                (None, _) => {}
+            }
         }
         Ok(open)
     }

@@ -14,11 +14,19 @@ const BYTES: usize = 1 << 20;
 const REFUTATION: f64 = 1.0;
 /// The tools are used again on a state while they gain this many bits.
 const AGAIN: f64 = 1.5;
+/// A step that gains fewer bits is not worth checking, and is taken back.
+const KEPT: f64 = 0.1;
+/// A range below this in size is left to plain narrowing.
+const HUGE: f64 = 1e100;
 
 pub(super) struct Part {
     pub(super) bytes: Vec<u8>,
     pub(super) deferred: Vec<State>,
     pub(super) pace: Pace,
+    /// A deferred state that can be neither closed nor split.
+    pub(super) stuck: Option<State>,
+    /// What it took, in revisions.
+    pub(super) work: f64,
 }
 
 pub(super) struct Search<'a> {
@@ -26,6 +34,8 @@ pub(super) struct Search<'a> {
     pub(super) propagator: Propagator<'a>,
     bytes: Vec<u8>,
     pace: Pace,
+    /// The work beyond the propagator's own.
+    work: f64,
 }
 
 /// By how many halvings some ranges are narrower than they were.
@@ -49,6 +59,7 @@ impl<'a> Search<'a> {
             propagator: Propagator::new(&goal.graph),
             bytes: Vec::new(),
             pace,
+            work: 0.0,
         }
     }
 
@@ -56,21 +67,38 @@ impl<'a> Search<'a> {
         step.encode(&mut self.bytes);
     }
 
+    /// Keeps a step that was tried on a copy of the state, or takes it back.
+    pub(super) fn settle(
+        &mut self,
+        state: &mut State,
+        trial: &mut State,
+        outcome: Result<(), Empty>,
+        step: impl FnOnce() -> Step,
+    ) -> Result<(), Empty> {
+        if outcome.is_ok() && bits(&state[..self.goal.graph.declared()], trial) < KEPT {
+            trial.copy_from_slice(state);
+        } else {
+            self.record(&step());
+            state.copy_from_slice(trial);
+        }
+        outcome
+    }
+
     fn must_end(&self) -> bool {
         self.bytes.len() > BYTES || (self.goal.stop)().is_some()
     }
 
-    /// Makes at most `room` splits. The error is a state that can be neither closed nor split.
-    pub(super) fn part(mut self, state: State, room: usize) -> Result<Part, State> {
+    /// Makes at most `room` splits.
+    pub(super) fn part(mut self, state: State, room: usize) -> Part {
         let _mode = DefaultMode::enter();
         let regions = match &self.goal.claim {
             Claim::Covered(regions) => &regions[..],
             Claim::AtLeast(_) => &[],
         };
         let mut stack = vec![(state, Vec::from_iter(0..regions.len()))];
-        let (mut deferred, mut splits) = (Vec::new(), 0);
+        let (mut deferred, mut splits, mut stuck) = (Vec::new(), 0, None);
         while let Some((mut state, mut near)) = stack.pop() {
-            if splits >= room.min(SPLITS) || self.must_end() {
+            if splits >= room.min(SPLITS) || stuck.is_some() || self.must_end() {
                 self.record(&Step::Defer);
                 deferred.push(state);
                 continue;
@@ -80,7 +108,9 @@ impl<'a> Search<'a> {
             };
             let graph = &self.goal.graph;
             let Some((node, point)) = face.or_else(|| split::choose(graph, &state, splits)) else {
-                return Err(state);
+                stuck = Some(state.clone());
+                stack.push((state, near));
+                continue;
             };
             splits += 1;
             self.record(&Step::Split(node, point));
@@ -91,11 +121,13 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        Ok(Part {
+        Part {
+            stuck,
+            work: self.work + self.propagator.revisions() as f64,
             bytes: self.bytes,
             deferred,
             pace: self.pace,
-        })
+        }
     }
 
     /// Narrows a state while that pays, or closes it. Gives a face of the result's boxes, if it is
@@ -107,6 +139,8 @@ impl<'a> Search<'a> {
     ) -> Result<Option<(usize, f64)>, Empty> {
         let mut gain = f64::INFINITY;
         loop {
+            self.work += (state.len() + near.len()) as f64;
+            self.decay(state)?;
             if let Some(step) = self.closing_step(state, near) {
                 self.record(&step);
                 return Err(Empty);
@@ -131,7 +165,9 @@ impl<'a> Search<'a> {
         let outcome = match tool {
             Tool::Shaving => self.shave(state),
             Tool::Relaxation => self.relax(state, &mut work),
+            Tool::Tangents => self.touch(state, &mut work),
         };
+        self.work += work;
         work += (self.propagator.revisions() - revisions) as f64;
         let gain = outcome.map(|()| bits(&before, state));
         self.pace
@@ -148,6 +184,22 @@ impl<'a> Search<'a> {
         };
         self.record(&Step::Combine(cuts, sums));
         outcome
+    }
+
+    /// Bounds the products that have a huge factor, where another one outweighs it.
+    fn decay(&mut self, state: &mut State) -> Result<(), Empty> {
+        let graph = &self.goal.graph;
+        for (node, operation) in graph.nodes().iter().enumerate() {
+            if matches!(operation, Operation::Binary(..))
+                && (operation.operands().chain([node])).any(|x| state[x].mag() > HUGE)
+                && let Some(range) = graph.decay(state, node)
+                && state[node].intersect(range).width() < 0.5 * state[node].width()
+            {
+                self.record(&Step::Decay(node));
+                self.propagator.restrict(state, node, range)?;
+            }
+        }
+        Ok(())
     }
 
     fn closing_step(&self, state: &State, near: &mut Vec<usize>) -> Option<Step> {
@@ -177,8 +229,6 @@ impl<'a> Search<'a> {
     }
 
     fn outweighed(&self, state: &State) -> Option<Step> {
-        /// A term below this in size is left to plain ranges.
-        const HUGE: f64 = 1e100;
         let graph = &self.goal.graph;
         let sums = graph
             .nodes()

@@ -3,13 +3,11 @@
 use surebox_checker::{Empty, Step};
 
 use super::State;
-use super::part::{Search, bits};
+use super::part::Search;
 use super::split::{is_divisible, is_wide, point_at, scaled_point_at};
 
 /// Where a range is cut, as shares of its width.
 const SHARES: [f64; 3] = [0.24, 0.49, 0.74];
-/// A step that gains fewer bits is not worth checking, and is taken back.
-const KEPT: f64 = 0.1;
 
 impl Search<'_> {
     pub(super) fn shave(&mut self, state: &mut State) -> Result<(), Empty> {
@@ -35,13 +33,7 @@ impl Search<'_> {
             );
             points.sort_by(f64::total_cmp);
             let outcome = self.propagator.slice(&mut trial, variable, &points);
-            if outcome.is_ok() && bits(&state[..declared], &trial) < KEPT {
-                trial.copy_from_slice(state);
-                continue;
-            }
-            self.record(&Step::Slice(variable, points));
-            outcome?;
-            state.copy_from_slice(&trial);
+            self.settle(state, &mut trial, outcome, || Step::Slice(variable, points))?;
         }
         Ok(())
     }

@@ -22,7 +22,8 @@ def check_certificate(
 ) -> None:
     """Check that `result` misses no solution of `model`, or no better point. Raise `Error` if not.
 
-    `certificate` is the file that `solve` or `optimize` wrote with this result.
+    `certificate` is the file that `solve` or `optimize` wrote with this result. After `roots`,
+    `minimize` or `maximize`, the model is `result.model`.
 
     >>> import tempfile
     >>> model = surebox.Model()

@@ -10,7 +10,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, overload
 
-from surebox._core import Checkpoint, Error, Expr, Interval, Results
+from surebox._core import Checkpoint, Error, Expr, Interval, Model, Results
 from surebox._variables import entry_name
 
 if TYPE_CHECKING:
@@ -81,9 +81,19 @@ def _looked_up(look_up: Callable[[Any], Any], keys: Any) -> Any:
 class Result:
     """The boxes that a search found. Iterating gives them, and printing says what is proved."""
 
-    def __init__(self, results: Results, checkpoint: Checkpoint | None) -> None:
+    def __init__(
+        self, results: Results, checkpoint: Checkpoint | None, model: Model | None = None
+    ) -> None:
         self._results = results
         self._checkpoint = checkpoint
+        self._model = model
+
+    @property
+    def model(self) -> Model:
+        """The model that was searched, such as the one that `roots` built. It is not a copy."""
+        if self._model is None:
+            raise _NoValue("a result that was pickled or copied has no model")
+        return self._model
 
     @property
     def complete(self) -> bool:

@@ -114,7 +114,7 @@ def _search(
             error.__context__, exception = exception, error
     if certificate is not None and exception is None:
         results, exception = write_certificate(model, results, certificate, settings)
-    result = Result(results, state)
+    result = Result(results, state, model)
     if exception is None:
         return result
     with suppress(AttributeError):

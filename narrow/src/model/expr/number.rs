@@ -156,6 +156,12 @@ impl Number {
         self.identity == Identity::Uncertain
     }
 
+    /// The numerator and the denominator, if the constant is kept as a fraction.
+    #[doc(hidden)]
+    pub fn as_fraction(&self) -> Option<(i128, i128)> {
+        self.fraction().map(Fraction::parts)
+    }
+
     /// For a parameter, the doubles that are certainly among its values. Its bounds may have been
     /// rounded outward, by at most [`Expr::BOUND_ERROR`](super::Expr::BOUND_ERROR) of their size.
     pub(crate) fn inner(&self) -> Interval {
