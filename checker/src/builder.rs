@@ -199,10 +199,8 @@ impl Builder {
                 Written::Constant(number) => add(&mut constant, &(&weight * number)),
                 Written::Node(node) => add(terms.entry(*node).or_insert_with(zero), &weight),
                 Written::Sum(parts) => parts.iter().for_each(|(factor, part)| {
-                    add(
-                        weights.entry(*part).or_insert_with(zero),
-                        &(&weight * factor),
-                    );
+                    let share = &weight * factor;
+                    add(weights.entry(*part).or_insert_with(zero), &share);
                 }),
             }
         }

@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use rayon::prelude::*;
 use surebox_interval_core::{DefaultMode, Interval};
 
+use self::Rejection::Unproved;
 use crate::format::Reader;
 use crate::{Claim, Empty, Graph, LEMMAS, Lemmas, MAGIC, Propagator, Step, VERSION};
 
@@ -32,7 +33,7 @@ pub mod limits {
     pub const DEGREE: usize = 255;
     /// The most work in multiplying out one identity.
     pub const WORK: usize = 1 << 28;
-    /// The most nodes that lemmas add to a graph.
+    /// The most nodes that lemmas add to a graph, and the most terms in one that joins it.
     pub const ADDED: usize = 1 << 16;
     /// The most ranges in all the states that are open at once, counting one more for each state.
     pub const RANGES: usize = 1 << 26;
@@ -55,6 +56,7 @@ pub enum Rejection {
     Stopped,
 }
 
+pub(crate) type Result<T, E = Rejection> = std::result::Result<T, E>;
 type State = Vec<Interval>;
 
 const CROWDED: &str = "the boxes that are open at once take more than 1 GiB";
@@ -83,12 +85,10 @@ pub fn check(
     claim: &Claim,
     certificate: impl Read,
     must_stop: &(dyn Fn() -> bool + Sync),
-) -> Result<BTreeSet<usize>, Rejection> {
+) -> Result<BTreeSet<usize>> {
     let _mode = DefaultMode::enter();
-    let mut reader = Reader {
-        source: io::BufReader::new(certificate),
-        offset: 0,
-    };
+    let source = io::BufReader::new(certificate);
+    let mut reader = Reader { source, offset: 0 };
     let mut checker = Checker {
         graph: Cow::Borrowed(graph),
         lemmas: Lemmas::default(),
@@ -112,22 +112,17 @@ pub fn check(
     }
     let end = reader.offset;
     if reader.natural()? != 0 || !reader.bytes(1)?.is_empty() {
-        return Err(Rejection::Unproved(
-            end,
-            "it goes on after the end of the proof",
-        ));
+        return Err(Unproved(end, "it goes on after the end of the proof"));
     }
     Ok(assumed)
 }
 
 impl Checker<'_> {
     /// Gives the ceiling on the objective. A solution above it keeps to the claimed bound.
-    fn header(&self, reader: &mut Reader<impl Read>) -> Result<f64, Rejection> {
+    fn header(&self, reader: &mut Reader<impl Read>) -> Result<f64> {
         if reader.bytes(MAGIC.len())? != MAGIC {
-            return Err(Rejection::Malformed(
-                0,
-                "it does not begin as a certificate does",
-            ));
+            let cause = "it does not begin as a certificate does";
+            return Err(Rejection::Malformed(0, cause));
         }
         if reader.natural()? != VERSION {
             return Err(reader.fault("it is in a version of the format that is not known here"));
@@ -141,15 +136,11 @@ impl Checker<'_> {
             }
             _ => "it was made for a weaker bound than the result's",
         };
-        Err(Rejection::Unproved(reader.offset, cause))
+        Err(Unproved(reader.offset, cause))
     }
 
     /// Checks a round of lemmas, and narrows the open states by the equations that they add.
-    fn learn(
-        &mut self,
-        reader: &mut Reader<impl Read>,
-        open: Vec<State>,
-    ) -> Result<Vec<State>, Rejection> {
+    fn learn(&mut self, reader: &mut Reader<impl Read>, open: Vec<State>) -> Result<Vec<State>> {
         let bytes = reader.block(self.lemma_room, "the lemmas take more than 16 MiB")?;
         self.lemma_room -= bytes.len();
         let (source, offset) = (&bytes[..], reader.offset - bytes.len() as u64);
@@ -158,7 +149,7 @@ impl Checker<'_> {
             self.proceed()?;
             let (offset, lemma) = (reader.offset, reader.lemma()?);
             (self.lemmas.prove(self.graph.to_mut(), lemma))
-                .map_err(|cause| Rejection::Unproved(offset, cause))?;
+                .map_err(|cause| Unproved(offset, cause))?;
         }
         if open.len() > self.most_open() {
             return Err(reader.fault(CROWDED));
@@ -171,7 +162,7 @@ impl Checker<'_> {
         Ok(left)
     }
 
-    fn proceed(&self) -> Result<(), Rejection> {
+    fn proceed(&self) -> Result<()> {
         (!(self.must_stop)())
             .then_some(())
             .ok_or(Rejection::Stopped)
@@ -187,10 +178,10 @@ impl Checker<'_> {
         count: usize,
         reader: &mut Reader<impl Read>,
         open: &mut Vec<State>,
-    ) -> Result<Vec<Remainder>, Rejection> {
+    ) -> Result<Vec<Remainder>> {
         if count == 0 || count > open.len().min(limits::PARTS) {
             let cause = "a round does not fit the boxes that are left to decide";
-            return Err(Rejection::Unproved(reader.offset, cause));
+            return Err(Unproved(reader.offset, cause));
         }
         let states = open.split_off(open.len() - count);
         let room = self.most_open().saturating_sub(open.len()) / count;
@@ -211,12 +202,7 @@ impl Checker<'_> {
         outcomes.into_iter().collect()
     }
 
-    fn part(
-        &self,
-        state: State,
-        mut reader: Reader<&[u8]>,
-        room: usize,
-    ) -> Result<Remainder, Rejection> {
+    fn part(&self, state: State, mut reader: Reader<&[u8]>, room: usize) -> Result<Remainder> {
         let _mode = DefaultMode::enter();
         let mut propagator = Propagator::new(&self.graph);
         let (mut stack, mut remainder) = (vec![state], Remainder::default());
@@ -227,13 +213,10 @@ impl Checker<'_> {
             }
             let (offset, step) = (reader.offset, reader.step()?);
             (self.apply(&step, state, &mut propagator, &mut stack, &mut remainder))
-                .map_err(|cause| Rejection::Unproved(offset, cause))?;
+                .map_err(|cause| Unproved(offset, cause))?;
         }
         if !reader.source.is_empty() {
-            return Err(Rejection::Unproved(
-                reader.offset,
-                "a part has steps left over",
-            ));
+            return Err(Unproved(reader.offset, "a part has steps left over"));
         }
         Ok(remainder)
     }
@@ -250,8 +233,10 @@ impl Checker<'_> {
         let (graph, claim) = (&*self.graph, self.claim);
         let closed_if = |holds: bool, cause| holds.then_some(Err(Empty)).ok_or(cause);
         let outcome = match *step {
-            Step::Split(node, _) | Step::Slice(node, _) if !graph.is_required(node) => {
-                return Err("a box is cut along something that may have no value");
+            Step::Split(node, _) | Step::Slice(node, _) | Step::Tangent(node, _)
+                if !graph.is_required(node) =>
+            {
+                return Err("a step rests on something that may have no value");
             }
             Step::Split(node, point) => {
                 let (mut upper, above) = (state.clone(), Interval::new(point, f64::INFINITY));
@@ -261,12 +246,12 @@ impl Checker<'_> {
             Step::Slice(node, ref points) => propagator.slice(&mut state, node, points),
             Step::Combine(ref cuts, ref sums) => (propagator.combine(&mut state, cuts, sums))
                 .ok_or("a combination has a cut that does not exist")?,
-            Step::Tangent(node, ref point) => (propagator.tangent(&mut state, node, point))
-                .ok_or("a tangent does not fit the model")?,
+            Step::Tangent(node, ref point) if point.len() == graph.declared => {
+                propagator.tangent(&mut state, node, point)
+            }
+            Step::Tangent(..) => return Err("a point does not fit the model"),
             Step::Decay(node) => {
-                let range = graph
-                    .decay(&state, node)
-                    .ok_or("a product does not decay")?;
+                let range = graph.decay(&state, node).ok_or("no factor decays")?;
                 propagator.restrict(&mut state, node, range)
             }
             Step::Outweigh(sum, divisor) => closed_if(
@@ -279,13 +264,10 @@ impl Checker<'_> {
             )?,
             Step::Root(region, ref test) => {
                 let is_assumed = claim.isolates(graph, &state, region, test);
-                remainder
-                    .assumed
-                    .extend((is_assumed == Some(true)).then_some(region));
-                closed_if(
-                    is_assumed.is_some(),
-                    "a root is not shown to be one of the result's",
-                )?
+                let is_assumed =
+                    is_assumed.ok_or("a root is not shown to be one of the result's")?;
+                remainder.assumed.extend(is_assumed.then_some(region));
+                Err(Empty)
             }
             Step::Bounded => closed_if(
                 claim.bounds(graph, &state),

@@ -22,11 +22,8 @@ pub enum Claim {
     AtLeast(f64),
 }
 
-pub(crate) fn is_within(state: &[Interval], bounds: &[Interval]) -> bool {
-    state
-        .iter()
-        .zip(bounds)
-        .all(|(x, bound)| x.is_subset(*bound))
+fn is_within(state: &[Interval], bounds: &[Interval]) -> bool {
+    (state.iter().zip(bounds)).all(|(x, bound)| x.is_subset(*bound))
 }
 
 impl Claim {

@@ -1,4 +1,4 @@
-//! Narrowing by sums of multiples of cuts, as a linear program would propose them.
+//! Narrowing by sums of multiples of cuts: those that a linear program proposes, and tangent planes.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,8 @@ use surebox_interval_core::Interval;
 
 use crate::confine::Confinement;
 use crate::operation::scaled;
-use crate::{Cut, Empty, Graph, Operation, Propagator};
+use crate::propagate::Outcome;
+use crate::{Cut, Graph, Operation, Propagator};
 
 /// A finite factor, for the cut at this place in its step's list.
 pub type Multiple = (usize, f64);
@@ -41,23 +42,17 @@ impl Graph {
 }
 
 impl Propagator<'_> {
-    /// Narrows by a required node's tangent plane at a point of the model's variables. It is `None`
-    /// if there is no such node or point.
-    pub fn tangent(
-        &mut self,
-        state: &mut [Interval],
-        node: usize,
-        point: &[f64],
-    ) -> Option<Result<(), Empty>> {
-        let graph =
-            Some(self.graph).filter(|x| x.is_required(node) && point.len() == x.declared)?;
-        let values = graph.evaluate(&Vec::from_iter(point.iter().map(|&x| Interval::point(x))));
-        let (mut weights, mut total) = (vec![Interval::ZERO; node + 1], state[node]);
+    /// Narrows by a required node's tangent plane at a point of the model's variables, and by a
+    /// bound on its error.
+    pub fn tangent(&mut self, state: &mut [Interval], node: usize, point: &[f64]) -> Outcome {
+        let point = Vec::from_iter(point.iter().map(|&x| Interval::point(x)));
+        let (values, mut total) = (self.graph.evaluate(&point), state[node]);
+        let mut weights = vec![Interval::ZERO; node + 1];
         weights[node] = Interval::ONE;
-        let terms = graph.unfold(&mut weights, &mut total, |z| {
-            graph.cut_near(state, z, &values)
-        });
-        Some((self.narrow_sum(state, total, &terms)).and_then(|()| self.propagate(state)))
+        let cut = |z| self.graph.cut_near(state, z, &values);
+        let terms = self.graph.unfold(&mut weights, &mut total, cut);
+        self.narrow_sum(state, total, &terms)?;
+        self.propagate(state)
     }
 
     /// Narrows by each of `sums`. The cuts, given by node and number, are all of the state as it is
@@ -67,7 +62,7 @@ impl Propagator<'_> {
         state: &mut [Interval],
         cuts: &[(usize, u8)],
         sums: &[Vec<Multiple>],
-    ) -> Option<Result<(), Empty>> {
+    ) -> Option<Outcome> {
         let graph = self.graph;
         let mut made = BTreeMap::new();
         for &(place, _) in sums.iter().flatten() {
@@ -79,10 +74,8 @@ impl Propagator<'_> {
         let mut weights = vec![Interval::ZERO; state.len()];
         let is_free =
             |x: usize| matches!(graph.nodes[x], Operation::Variable) && !state[x].is_bounded();
-        let (is_free, mut confinement) = (
-            Vec::from_iter((0..state.len()).map(is_free)),
-            Confinement::default(),
-        );
+        let is_free = Vec::from_iter((0..state.len()).map(is_free));
+        let mut confinement = Confinement::default();
         let narrowed = sums.iter().try_for_each(|sum| {
             // The sum of each node times its weight lies in `total`.
             let mut total = Interval::ZERO;

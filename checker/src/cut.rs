@@ -123,15 +123,9 @@ impl Graph {
             }
             // max(a, b) - a = max(0, b - a), and likewise for the others.
             (&Operation::Binary(pair @ (Pair::Min | Pair::Max), operands), 0..2) => {
-                let (own, other) = (
-                    operands[usize::from(number)],
-                    operands[usize::from(1 - number)],
-                );
-                with(
-                    1.0,
-                    own,
-                    pair.range(Interval::ZERO, state[other] - state[own]),
-                )
+                let [own, other] = [number, 1 - number].map(|k| operands[usize::from(k)]);
+                let lead = pair.range(Interval::ZERO, state[other] - state[own]);
+                with(1.0, own, lead)
             }
             _ => return None,
         };

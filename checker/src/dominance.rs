@@ -25,12 +25,8 @@ impl Graph {
             }
             Operation::Binary(pair @ (Pair::Mul | Pair::Div), [a, b]) if depth > 0 => {
                 self.factors(a, power, depth - 1, product);
-                self.factors(
-                    b,
-                    if pair == Pair::Div { -power } else { power },
-                    depth - 1,
-                    product,
-                );
+                let power = if pair == Pair::Div { -power } else { power };
+                self.factors(b, power, depth - 1, product);
             }
             _ => *product.entry(node).or_default() += power,
         }
@@ -53,13 +49,8 @@ impl Graph {
     /// A range for a required product that has the factors `s^m t^n`, with `m > 0`, `t = exp(k s + c)`
     /// and `n k s <= 0`. Since `u <= exp(u)`, `|s| <= (2m / |n k|) exp(-n k s / 2m)`.
     pub fn decay(&self, state: &[Interval], node: usize) -> Option<Interval> {
-        let mut product = Exponents::new();
-        self.factors(
-            self.is_required(node).then_some(node)?,
-            1,
-            DEPTH,
-            &mut product,
-        );
+        let (node, mut product) = (self.is_required(node).then_some(node)?, Exponents::new());
+        self.factors(node, 1, DEPTH, &mut product);
         product.keys().find_map(|&factor| {
             let (s, t, k, c) = self.growth(factor)?;
             let (m, n) = (*product.get(&s)?, f64::from(*product.get(&t)?));

@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Read};
 
 use dashu_int::{IBig, UBig};
 
+use crate::check::Result;
 use crate::limits::{DEGREE, INTEGER_BYTES, ITEMS, POINTS, SUMS};
 use crate::{Lemma, Multiple, Polynomial, Rational, Rejection, RootTest};
 
@@ -60,7 +61,7 @@ impl<R: Read> Reader<R> {
         Ok(bytes)
     }
 
-    fn array<const N: usize>(&mut self) -> Result<[u8; N], Rejection> {
+    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
         self.source
             .read_exact(&mut bytes)
@@ -73,7 +74,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// A number below `2^28`, seven bits to a byte, the lowest first.
-    pub(crate) fn natural(&mut self) -> Result<usize, Rejection> {
+    pub(crate) fn natural(&mut self) -> Result<usize> {
         let mut value = 0;
         for shift in [0, 7, 14, 21] {
             let [byte] = self.array()?;
@@ -85,20 +86,16 @@ impl<R: Read> Reader<R> {
         Err(self.fault("a count is too large"))
     }
 
-    pub(crate) fn double(&mut self) -> Result<f64, Rejection> {
+    pub(crate) fn double(&mut self) -> Result<f64> {
         Ok(f64::from_le_bytes(self.array()?))
     }
 
-    fn finite(&mut self) -> Result<f64, Rejection> {
+    fn finite(&mut self) -> Result<f64> {
         let value = self.double()?;
         (value.is_finite().then_some(value)).ok_or_else(|| self.fault("a number is not finite"))
     }
 
-    fn list<T>(
-        &mut self,
-        most: usize,
-        item: fn(&mut Self) -> Result<T, Rejection>,
-    ) -> Result<Vec<T>, Rejection> {
+    fn list<T>(&mut self, most: usize, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         match self.natural()? {
             length if length > most => Err(self.fault("a list is too long")),
             length => (0..length).map(|_| item(self)).collect(),
@@ -106,11 +103,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// A count, and that many bytes.
-    pub(crate) fn block(
-        &mut self,
-        most: usize,
-        excess: &'static str,
-    ) -> Result<Vec<u8>, Rejection> {
+    pub(crate) fn block(&mut self, most: usize, excess: &'static str) -> Result<Vec<u8>> {
         let length = self.natural()?;
         if length > most {
             return Err(self.fault(excess));
@@ -119,7 +112,7 @@ impl<R: Read> Reader<R> {
         bytes.ok_or_else(|| self.fault("it is cut off"))
     }
 
-    fn polynomial(&mut self) -> Result<Polynomial, Rejection> {
+    fn polynomial(&mut self) -> Result<Polynomial> {
         self.list(ITEMS, |term| {
             let mut digits = || term.block(INTEGER_BYTES, "an integer is too long");
             let numerator = IBig::from_le_bytes(&digits()?);
@@ -129,7 +122,7 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    pub(crate) fn lemma(&mut self) -> Result<Lemma, Rejection> {
+    pub(crate) fn lemma(&mut self) -> Result<Lemma> {
         Ok(Lemma {
             zero: self.polynomial()?,
             power: self.array::<1>()?[0],
@@ -138,7 +131,7 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    pub(crate) fn step(&mut self) -> Result<Step, Rejection> {
+    pub(crate) fn step(&mut self) -> Result<Step> {
         Ok(match self.array()? {
             [1] => Step::Split(self.natural()?, self.finite()?),
             [2] => Step::Slice(self.natural()?, self.list(POINTS, Self::finite)?),

@@ -69,16 +69,19 @@ impl Condition {
 /// Nodes in the order of evaluation, and the conditions on them. A [`Builder`](crate::Builder) makes one.
 #[derive(Clone, Debug)]
 pub struct Graph {
-    pub(crate) nodes: Vec<Operation>,
+    /// The nodes, each after its operands.
+    pub nodes: Vec<Operation>,
     /// A range for each node that holds its values: the domain, for a variable.
     pub(crate) domains: Vec<Interval>,
     /// For each node of the model itself, its constant and its factors, or its exponent. The nodes
     /// of lemmas come after these.
     pub(crate) numbers: Vec<Vec<Number>>,
     /// The first nodes are this many variables of the model. Later variables are its parameters.
-    pub(crate) declared: usize,
-    pub(crate) conditions: Vec<Condition>,
-    pub(crate) objective: Option<usize>,
+    pub declared: usize,
+    /// None of them is a conjunction.
+    pub conditions: Vec<Condition>,
+    /// The node to be minimised.
+    pub objective: Option<usize>,
     /// For each node, what the conditions ask of it outside any disjunction.
     pub(crate) relations: Vec<Vec<Relation>>,
     pub(crate) is_required: Vec<bool>,
@@ -87,26 +90,6 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// The nodes.
-    pub fn nodes(&self) -> &[Operation] {
-        &self.nodes
-    }
-
-    /// How many of the first nodes are the model's variables.
-    pub fn declared(&self) -> usize {
-        self.declared
-    }
-
-    /// The conditions, none of which is a conjunction.
-    pub fn conditions(&self) -> &[Condition] {
-        &self.conditions
-    }
-
-    /// The node to be minimised.
-    pub fn objective(&self) -> Option<usize> {
-        self.objective
-    }
-
     /// Whether there is such a node, and it has a value at every solution.
     pub fn is_required(&self, node: usize) -> bool {
         self.is_required.get(node) == Some(&true)

@@ -93,6 +93,7 @@ impl Graph {
     }
 
     fn require_zero(&mut self, zero: &Polynomial) -> Option<()> {
+        (zero.len() <= limits::ADDED).then_some(())?;
         let (mut constant, mut terms) = (Interval::ZERO, Vec::new());
         for (factor, symbols) in zero {
             let mut product = None;

@@ -26,16 +26,8 @@ pub(crate) fn words(x: &Rational) -> usize {
 /// The doubles next to a fraction, unless one is infinite. The rounding is checked, not trusted.
 pub(crate) fn enclosure(x: &Rational) -> Option<Interval> {
     let (near, exact) = (x.to_f64().value(), |y: f64| Rational::try_from(y).ok());
-    let lo = if exact(near)? > *x {
-        near.next_down()
-    } else {
-        near
-    };
-    let hi = if exact(near)? < *x {
-        near.next_up()
-    } else {
-        near
-    };
+    let lo = [near, near.next_down()][usize::from(exact(near)? > *x)];
+    let hi = [near, near.next_up()][usize::from(exact(near)? < *x)];
     (exact(lo)? <= *x && *x <= exact(hi)?).then(|| Interval::new(lo, hi))
 }
 

@@ -19,6 +19,8 @@ const ROUNDS: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Empty;
 
+pub(crate) type Outcome = Result<(), Empty>;
+
 /// Narrows states of one graph. After an [`Empty`], the state means nothing.
 pub struct Propagator<'a> {
     pub(crate) graph: &'a Graph,
@@ -57,9 +59,8 @@ impl<'a> Propagator<'a> {
 
     /// The state of all solutions whose objective, if there is one, is at most `ceiling`.
     pub fn start(&mut self, ceiling: f64) -> Result<Vec<Interval>, Empty> {
-        let mut state = self
-            .graph
-            .evaluate(&self.graph.domains[..self.graph.declared]);
+        let graph = self.graph;
+        let mut state = graph.evaluate(&graph.domains[..graph.declared]);
         (0..state.len()).for_each(|node| self.wake(node));
         if let Some(node) = self.graph.objective {
             self.narrow(&mut state, node, Interval::new(f64::NEG_INFINITY, ceiling))?;
@@ -75,12 +76,7 @@ impl<'a> Propagator<'a> {
     }
 
     /// Keeps the solutions at which a required node lies in `range`.
-    pub fn restrict(
-        &mut self,
-        state: &mut [Interval],
-        node: usize,
-        range: Interval,
-    ) -> Result<(), Empty> {
+    pub fn restrict(&mut self, state: &mut [Interval], node: usize, range: Interval) -> Outcome {
         self.narrow(state, node, range)?;
         self.wake_about(node, None);
         self.propagate(state)
@@ -88,12 +84,7 @@ impl<'a> Propagator<'a> {
 
     /// Cuts a required node's range at `points`, narrows each slice, and keeps the hull. In whatever
     /// order the points come, a value lies between the last that is not above it and the next.
-    pub fn slice(
-        &mut self,
-        state: &mut [Interval],
-        node: usize,
-        points: &[f64],
-    ) -> Result<(), Empty> {
+    pub fn slice(&mut self, state: &mut [Interval], node: usize, points: &[f64]) -> Outcome {
         let mut start = f64::NEG_INFINITY;
         let ends = points.iter().copied().chain([f64::INFINITY]);
         hull_of_cases(state, ends, |case, end| {
@@ -122,7 +113,7 @@ impl<'a> Propagator<'a> {
         state: &mut [Interval],
         node: usize,
         range: Interval,
-    ) -> Result<(), Empty> {
+    ) -> Outcome {
         self.narrow_for(None, state, node, range)
     }
 
@@ -132,7 +123,7 @@ impl<'a> Propagator<'a> {
         state: &mut [Interval],
         node: usize,
         range: Interval,
-    ) -> Result<(), Empty> {
+    ) -> Outcome {
         let (old, relations) = (state[node], self.graph.relations[node].iter());
         state[node] = relations.fold(old.intersect(range), |x, relation| relation.restrict(x));
         if state[node].is_empty() && self.graph.is_required[node] {
@@ -150,11 +141,9 @@ impl<'a> Propagator<'a> {
         Empty
     }
 
-    pub(crate) fn propagate(&mut self, state: &mut [Interval]) -> Result<(), Empty> {
-        let (graph, last) = (
-            self.graph,
-            self.revisions + (REVISIONS * state.len()) as u64,
-        );
+    pub(crate) fn propagate(&mut self, state: &mut [Interval]) -> Outcome {
+        let graph = self.graph;
+        let last = self.revisions + (REVISIONS * state.len()) as u64;
         for _ in 0..ROUNDS {
             while self.revisions < last
                 && let Some(node) = self.queue.pop_front()
@@ -177,7 +166,7 @@ impl<'a> Propagator<'a> {
         Ok(())
     }
 
-    fn revise(&mut self, state: &mut [Interval], node: usize) -> Result<(), Empty> {
+    fn revise(&mut self, state: &mut [Interval], node: usize) -> Outcome {
         self.revisions += 1;
         let operation = &self.graph.nodes[node];
         let range = operation.range(state);
@@ -253,7 +242,7 @@ impl<'a> Propagator<'a> {
         state: &mut [Interval],
         total: Interval,
         terms: &[(Interval, usize)],
-    ) -> Result<(), Empty> {
+    ) -> Outcome {
         if terms.is_empty() && !total.contains(0.0) {
             return Err(self.give_up());
         }
@@ -266,7 +255,7 @@ impl<'a> Propagator<'a> {
     }
 
     /// Keeps the solutions that meet a condition, by one sweep down from each of its nodes.
-    fn assume(&mut self, state: &mut [Interval], condition: &Condition) -> Result<(), Empty> {
+    fn assume(&mut self, state: &mut [Interval], condition: &Condition) -> Outcome {
         let (top, relation) = match condition {
             Condition::All(parts) => return parts.iter().try_for_each(|x| self.assume(state, x)),
             Condition::Any(parts) => {
@@ -309,8 +298,8 @@ fn is_total(operation: &Operation, state: &[Interval]) -> bool {
 fn hull_of_cases<T>(
     state: &mut [Interval],
     cases: impl Iterator<Item = T>,
-    mut narrow: impl FnMut(&mut [Interval], T) -> Result<(), Empty>,
-) -> Result<(), Empty> {
+    mut narrow: impl FnMut(&mut [Interval], T) -> Outcome,
+) -> Outcome {
     let (whole, mut copy, mut outcome) = (state.to_vec(), state.to_vec(), Err(Empty));
     state.fill(Interval::EMPTY);
     for case in cases {

@@ -47,9 +47,7 @@ impl<'a> Linearisation<'a> {
         let mut equations = Vec::new();
         (graph.conditions.iter()).for_each(|x| x.equations(&ranges, &mut equations));
         Self {
-            free: (0..graph.declared)
-                .filter(|&x| !ranges[x].is_point())
-                .collect(),
+            free: Vec::from_iter((0..graph.declared).filter(|&x| !ranges[x].is_point())),
             graph,
             bounds,
             ranges,
@@ -90,11 +88,7 @@ impl<'a> Linearisation<'a> {
         }
         let slopes = |node: &usize| self.equations.contains(node).then(|| self.slopes(*node))?;
         let rows: Vec<_> = test.equations.iter().map(slopes).collect::<Option<_>>()?;
-        let mut found: Vec<_> = self
-            .bounds
-            .iter()
-            .map(|x| Interval::point(x.mid()))
-            .collect();
+        let mut found = Vec::from_iter(self.bounds.iter().map(|x| Interval::point(x.mid())));
         let at_middle = self.graph.evaluate(&found);
         let mut distance = 0.0_f64;
         for i in 0..n {

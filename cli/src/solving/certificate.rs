@@ -99,6 +99,7 @@ impl Order<'_> {
 
 /// How the certified result claims less than the search's.
 fn change(found: &Results, proved: &Results) -> Option<&'static str> {
+    let count_proved = |x: &Results| x.regions().iter().filter(|x| x.kind().is_proved()).count();
     let is_cut_short = found.stop() == Stop::Complete && proved.stop() != Stop::Complete;
     if is_cut_short || proved.regions().len() > found.regions().len() {
         Some(
@@ -106,8 +107,10 @@ fn change(found: &Results, proved: &Results) -> Option<&'static str> {
         )
     } else if proved.objective() != found.objective() {
         Some("the bound on the optimum was loosened to one that the certificate proves")
+    } else if count_proved(proved) < count_proved(found) {
+        Some("a box whose proof `verify` could not repeat is given as unknown")
     } else {
         (proved.regions() != found.regions())
-            .then_some("undecided boxes were widened a little, so that the certificate covers them")
+            .then_some("some boxes were widened a little, so that the certificate covers them")
     }
 }

@@ -73,7 +73,7 @@ impl<'a> Certifier<'a> {
     }
 
     /// Multiplies the work after which [`write`](Self::write) gives up with [`Error::Exhausted`].
-    /// At 1, the default, that takes minutes, and more if the search was long. A factor that is
+    /// At 1, the default, that takes about a minute, and more if the search was long. A factor that is
     /// negative or not a number counts as 0.
     pub fn effort(self, factor: f64) -> Self {
         let effort = factor.max(0.0);
@@ -82,8 +82,9 @@ impl<'a> Certifier<'a> {
 
     /// Writes a certificate, and gives **the result that it proves**, which is the one to keep.
     ///
-    /// That may claim a little less than `found`: undecided boxes are widened, and the bound of an
-    /// optimum may be loosened as far as the [gaps](Self::gaps). If the work is stopped, what is
+    /// That may claim a little less than `found`: undecided boxes are widened, as is a proved one
+    /// that the [`Verifier`](surebox_search::Verifier) needs wider, and the bound of an optimum may
+    /// be loosened as far as the [gaps](Self::gaps). If the work is stopped, what is
     /// left of it becomes pending boxes or a looser bound, and the result is a stopped one. After
     /// an error, what was written passes for no certificate.
     pub fn write(&self, found: &Results, out: impl Write + Send) -> Result<Results, Error> {

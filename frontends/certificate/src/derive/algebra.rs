@@ -7,8 +7,8 @@ use super::basis::Budget;
 use super::encode::Encode;
 use super::{Goal, State, lemma, root};
 
-/// The work allowed for one search for lemmas, when nothing else is left to try.
-const LAST_RESORT: u64 = 2_000_000_000;
+/// The work allowed for one search for lemmas, at an effort of 1, when nothing else is left to try.
+const LAST_RESORT: f64 = 2e9;
 /// Otherwise it is this much for each revision so far, which is about half of what that took.
 const SHARE: f64 = 25.0;
 /// Equations that each refute one box are added at most this many times.
@@ -27,7 +27,7 @@ pub(super) struct Algebra {
 impl Algebra {
     pub(super) fn new(graph: &Graph) -> Self {
         Self {
-            nodes: graph.nodes().len(),
+            nodes: graph.nodes.len(),
             proved: Lemmas::default(),
             written: 0,
             refutations: 0,
@@ -45,9 +45,8 @@ impl Algebra {
         work: f64,
     ) -> Option<Vec<u8>> {
         let (first, stop) = (self.proved.next(&goal.graph), goal.stop);
-        let left = stuck
-            .map_or((SHARE * work) as u64, |_| LAST_RESORT)
-            .min(LAST_RESORT);
+        let earned = stuck.map_or(SHARE * work, |_| f64::INFINITY);
+        let left = earned.min(LAST_RESORT * goal.effort) as u64;
         if left > self.tried.saturating_mul(4) || stuck.is_some() && left > self.tried {
             self.tried = left;
             let is_wanted = stuck.is_some() || is_out_of_reach(goal, open);
@@ -88,7 +87,7 @@ impl Algebra {
             proved.prove(&mut larger, lemma).ok()?;
         }
         let is_crowded =
-            (open.len() + 3 * limits::PARTS) * (larger.nodes().len() + 1) > limits::RANGES;
+            (open.len() + 3 * limits::PARTS) * (larger.nodes.len() + 1) > limits::RANGES;
         if bytes.is_empty() || self.written + bytes.len() > limits::LEMMA_BYTES || is_crowded {
             return None;
         }
@@ -104,11 +103,7 @@ fn is_out_of_reach(goal: &Goal<'_>, open: &[State]) -> bool {
     let Claim::Covered(regions) = &goal.claim else {
         return false;
     };
-    let is_unbounded = |state: &State| {
-        state[..goal.graph.declared()]
-            .iter()
-            .any(|x| !x.is_bounded())
-    };
+    let is_unbounded = |state: &State| state[..goal.graph.declared].iter().any(|x| !x.is_bounded());
     let is_multiple = |bounds: &State| {
         // A box that is a point would have no variable left to test.
         let about: State = bounds

@@ -106,7 +106,7 @@ pub(super) fn alone(step: &Step) -> Vec<u8> {
 
 pub(super) fn header(out: &mut impl Write, graph: &Graph, ceiling: f64) -> io::Result<()> {
     let mut bytes = MAGIC.to_vec();
-    (VERSION, (graph.nodes().len(), ceiling)).encode(&mut bytes);
+    (VERSION, (graph.nodes.len(), ceiling)).encode(&mut bytes);
     out.write_all(&bytes)
 }
 

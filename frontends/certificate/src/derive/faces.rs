@@ -22,8 +22,11 @@ pub(super) fn as_found(
         common.lo() < common.hi() || common.is_point() && (a.is_point() || b.is_point())
     };
     let boxes = (near.iter().map(|&k| &goal.found[k]))
-        .filter(|region| region.kind() != Kind::Unique && region.kind() != Kind::Exists)
-        .filter(|region| goal.is_paving || region.kind() != Kind::Unknown)
+        .filter(|region| match region.kind() {
+            Kind::Unique => false,
+            Kind::Exists | Kind::Unknown => goal.is_paving,
+            _ => true,
+        })
         .map(|region| &region.bounds()[..])
         .filter(|bounds| bounds.iter().zip(state).all(overlaps));
     best_face(goal, state, &boxes.collect::<Vec<_>>())

@@ -168,7 +168,7 @@ pub(super) fn separating(
     let mut transcript = Transcript::new(&system, &basis, first);
     let is_atom = |x: usize| {
         let is_defined =
-            graph.axiom(x).is_some() || matches!(graph.nodes().get(x), Some(Operation::Linear(..)));
+            graph.axiom(x).is_some() || matches!(graph.nodes.get(x), Some(Operation::Linear(..)));
         x < n && !is_defined
     };
     for unknown in (0..system.symbols.len()).filter(|&k| is_atom(system.symbols[k])) {

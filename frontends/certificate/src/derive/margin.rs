@@ -1,8 +1,12 @@
 //! The room that a second derivation needs, since it rounds otherwise than the solver did.
 
+use std::cell::LazyCell;
+
 use surebox_formats::results::{Question, Results};
 use surebox_narrow::{Interval, Model, Variable};
-use surebox_search::{Kind, Region};
+use surebox_search::{Kind, Region, Verification, Verifier};
+
+use super::Stopper;
 
 /// A side of an undecided box of a paving, or of a pending box, grows by this share of its width.
 const SHARE: f64 = 1.0 / 1024.0;
@@ -10,6 +14,8 @@ const SHARE: f64 = 1.0 / 1024.0;
 const ROUNDING: f64 = 1e-12;
 /// About a root that may be multiple, rounding hides the square root of its own size.
 const CLUSTER: f64 = 1e-7;
+/// A proved box that the verifier cannot confirm is tried with these multiples of its width added.
+const GROWTH: [f64; 4] = [1.0, 32.0, 1e3, 1e5];
 
 /// When the bounds on an optimum are close enough.
 #[derive(Clone, Copy, Debug)]
@@ -33,38 +39,67 @@ impl Gaps {
     }
 }
 
-/// The result with its undecided boxes a little wider, within the domains.
-pub(super) fn with_wider_boxes(model: &Model, found: &Results) -> Results {
-    let widen = |region: &Region| {
-        let is_cluster = region.kind() == Kind::Unknown && found.volume().is_none();
-        let side = |(&x, variable): (&Interval, &Variable)| {
-            let (width, size) = if x.is_bounded() {
-                (x.width(), x.mag())
-            } else {
-                (0.0, x.mig())
-            };
-            let room = match is_cluster {
+/// A box whose sides have each moved out by `room(width, size)`, within the domains.
+fn wider(model: &Model, region: &Region, kind: Kind, room: impl Fn(f64, f64) -> f64) -> Region {
+    let side = |(&x, variable): (&Interval, &Variable)| {
+        let room = match x.is_bounded() {
+            _ if variable.is_integer() => 0.0,
+            true => room(x.width(), x.mag()),
+            false => room(0.0, x.mig()),
+        };
+        ((x + Interval::new(-room, room)).intersect(variable.domain())).hull(x)
+    };
+    Region::new(
+        kind,
+        region.bounds().iter().zip(model.variables()).map(side),
+    )
+}
+
+/// A box about a proved one, whose claim the verifier confirms.
+///
+/// The solver proves its boxes on the rewritten model, in which more cancels. On the model as
+/// written, rounding may blur an ill-conditioned root over more than its box.
+fn confirmed(
+    model: &Model,
+    verifier: &mut Verifier,
+    region: &Region,
+    is_paving: bool,
+) -> Option<Region> {
+    let kind = region.kind();
+    // In a paving a box may end just where the solutions do, which the steps cannot show.
+    let padded = (is_paving && kind == Kind::Exists)
+        .then(|| wider(model, region, kind, |_, size| ROUNDING * size.max(1.0)));
+    let grown = GROWTH.iter().map(|factor| {
+        wider(model, region, kind, |width, size| {
+            factor * (width + f64::EPSILON * size)
+        })
+    });
+    let mut tries = padded.into_iter().chain([region.clone()]).chain(grown);
+    tries.find(|region| verifier.check(region) == Verification::Confirmed)
+}
+
+/// The result with its undecided boxes a little wider, and its other boxes as `verify` accepts them.
+pub(super) fn with_wider_boxes(model: &Model, found: &Results, stop: Stopper<'_>) -> Results {
+    if found.question() != Question::Solutions {
+        return found.clone();
+    }
+    let is_paving = found.volume().is_some();
+    let undecided = |region: &Region, kind| {
+        wider(model, region, kind, |width, size| {
+            match kind == Kind::Unknown && !is_paving {
                 true => width + CLUSTER * size.max(1.0),
                 false => SHARE * width + ROUNDING * size.max(1.0),
-            };
-            match region.kind().is_proved() || variable.is_integer() {
-                true => x,
-                false => (x + Interval::new(-room, room))
-                    .intersect(variable.domain())
-                    .hull(x),
             }
-        };
-        Region::new(
-            region.kind(),
-            region.bounds().iter().zip(model.variables()).map(side),
-        )
+        })
     };
-    match found.question() {
-        Question::Solutions => found.weakened(
-            found.regions().iter().map(widen).collect(),
-            None,
-            found.stop(),
-        ),
-        _ => found.clone(),
-    }
+    let mut verifier = LazyCell::new(|| Verifier::new(model).ok());
+    let widen = |region: &Region| match region.kind() {
+        Kind::Unique | Kind::Exists if stop().is_none() => (verifier.as_mut())
+            .and_then(|verifier| confirmed(model, verifier, region, is_paving))
+            .unwrap_or_else(|| undecided(region, Kind::Unknown)),
+        kind if kind.is_proved() => region.clone(),
+        kind => undecided(region, kind),
+    };
+    let regions = found.regions().iter().map(widen).collect();
+    found.weakened(regions, None, found.stop())
 }

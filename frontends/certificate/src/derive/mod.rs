@@ -35,7 +35,7 @@ use part::{Part, Search};
 /// With more, the matrix of a root's test would not fit in a part.
 pub(crate) const MOST_VARIABLES: usize = 1500;
 /// The work limit, in revisions of a node, is this much …
-const WORK: f64 = 2e9;
+const WORK: f64 = 4e8;
 /// … and this much for each node of the graph, for each box that the solver looked at.
 const WORK_PER_BOX: f64 = 2e3;
 
@@ -49,6 +49,8 @@ struct Goal<'a> {
     /// The boxes before they were widened, whose faces are those of the solver's own tree.
     found: &'a [Region],
     is_paving: bool,
+    effort: f64,
+    /// In revisions of a node.
     most_work: f64,
     stop: Stopper<'a>,
 }
@@ -61,11 +63,12 @@ pub(crate) fn write(
     mut out: impl Write,
     stop: Stopper<'_>,
 ) -> Result<Results, Error> {
-    let mut results = margin::with_wider_boxes(model, found);
+    let mut results = margin::with_wider_boxes(model, found, stop);
     let (graph, claim) = statement(model, &results)?;
     let boxes = found.nodes() as f64;
     let mut goal = Goal {
-        most_work: effort * (WORK + WORK_PER_BOX * boxes * graph.nodes().len() as f64),
+        effort,
+        most_work: effort * (WORK + WORK_PER_BOX * boxes * graph.nodes.len() as f64),
         graph,
         claim,
         found: found.regions(),
@@ -97,7 +100,7 @@ pub(crate) fn write(
     // What is still open is closed by claiming no more of it than is known.
     let (mut regions, mut objective) = (results.regions().to_vec(), results.objective());
     let mut closing = Vec::new();
-    if let (&Claim::AtLeast(bound), Some(node)) = (&goal.claim, goal.graph.objective()) {
+    if let (&Claim::AtLeast(bound), Some(node)) = (&goal.claim, goal.graph.objective) {
         let bound = open
             .iter()
             .fold(bound, |bound, state| bound.min(state[node].lo()));
@@ -107,7 +110,7 @@ pub(crate) fn write(
     } else {
         for state in &open {
             closing.push(Step::Covered(regions.len()));
-            let bounds = state[..goal.graph.declared()].iter().copied();
+            let bounds = state[..goal.graph.declared].iter().copied();
             regions.push(Region::new(Kind::Pending, bounds));
         }
     }
@@ -164,14 +167,14 @@ impl Goal<'_> {
         let (mut algebra, mut work) = (Algebra::new(&self.graph), 0.0);
         let mut pace = Pace::new(relax::likely_work(&self.graph));
         for round in 0..if is_trial { 1 } else { usize::MAX } {
-            let most_open = limits::RANGES / (self.graph.nodes().len() + 1);
+            let most_open = limits::RANGES / (self.graph.nodes.len() + 1);
             // A part opens at most one state for each of its splits, and the checker shares the
             // room evenly between the parts of a round.
             let splits = (most_open.saturating_sub(open.len()) / limits::PARTS).saturating_sub(2);
             if open.is_empty() || splits == 0 || (self.stop)().is_some() {
                 break;
             }
-            if work > self.most_work {
+            if work >= self.most_work {
                 return Err(Failure::Exhausted(open.swap_remove(open.len() - 1)));
             }
             let states = open.split_off(open.len().saturating_sub(limits::PARTS));

@@ -18,6 +18,8 @@ const AGAIN: f64 = 1.5;
 const KEPT: f64 = 0.1;
 /// A range below this in size is left to plain narrowing.
 const HUGE: f64 = 1e100;
+/// Beside an ill-conditioned root, rounding may hide that a state which is this near has none.
+const BLUR: f64 = 1e-7;
 
 pub(super) struct Part {
     pub(super) bytes: Vec<u8>,
@@ -75,7 +77,7 @@ impl<'a> Search<'a> {
         outcome: Result<(), Empty>,
         step: impl FnOnce() -> Step,
     ) -> Result<(), Empty> {
-        if outcome.is_ok() && bits(&state[..self.goal.graph.declared()], trial) < KEPT {
+        if outcome.is_ok() && bits(&state[..self.goal.graph.declared], trial) < KEPT {
             trial.copy_from_slice(state);
         } else {
             self.record(&step());
@@ -85,7 +87,13 @@ impl<'a> Search<'a> {
     }
 
     fn must_end(&self) -> bool {
-        self.bytes.len() > BYTES || (self.goal.stop)().is_some()
+        self.bytes.len() > BYTES
+            || self.work() > self.goal.most_work
+            || (self.goal.stop)().is_some()
+    }
+
+    fn work(&self) -> f64 {
+        self.work + self.propagator.revisions() as f64
     }
 
     /// Makes at most `room` splits.
@@ -123,7 +131,7 @@ impl<'a> Search<'a> {
         }
         Part {
             stuck,
-            work: self.work + self.propagator.revisions() as f64,
+            work: self.work(),
             bytes: self.bytes,
             deferred,
             pace: self.pace,
@@ -160,7 +168,7 @@ impl<'a> Search<'a> {
 
     /// Uses a tool, and gives the bits gained.
     fn apply(&mut self, tool: Tool, state: &mut State) -> Result<f64, Empty> {
-        let before = state[..self.goal.graph.declared()].to_vec();
+        let before = state[..self.goal.graph.declared].to_vec();
         let (revisions, mut work) = (self.propagator.revisions(), 0.0);
         let outcome = match tool {
             Tool::Shaving => self.shave(state),
@@ -189,7 +197,7 @@ impl<'a> Search<'a> {
     /// Bounds the products that have a huge factor, where another one outweighs it.
     fn decay(&mut self, state: &mut State) -> Result<(), Empty> {
         let graph = &self.goal.graph;
-        for (node, operation) in graph.nodes().iter().enumerate() {
+        for (node, operation) in graph.nodes.iter().enumerate() {
             if matches!(operation, Operation::Binary(..))
                 && (operation.operands().chain([node])).any(|x| state[x].mag() > HUGE)
                 && let Some(range) = graph.decay(state, node)
@@ -208,17 +216,22 @@ impl<'a> Search<'a> {
             return Some(Step::Bounded);
         }
         if let Claim::Covered(regions) = claim {
-            near.retain(|&k| {
-                regions[k]
-                    .bounds
-                    .iter()
-                    .zip(state)
-                    .all(|(a, b)| a.intersects(*b))
-            });
+            let meets = |k: usize, blur: f64| {
+                let blurred = |x: Interval| x + Interval::new(-blur, blur) * x.mig().max(1.0);
+                let mut sides = regions[k].bounds.iter().zip(state);
+                sides.all(|(a, b)| a.intersects(*b) || blur > 0.0 && blurred(*a).intersects(*b))
+            };
+            let is_root = |k: usize| !self.goal.is_paving && regions[k].has_solution;
+            near.retain(|&k| meets(k, if is_root(k) { BLUR } else { 0.0 }));
             if let Some(&region) = near.iter().find(|&&k| claim.covers(graph, state, k)) {
                 return Some(Step::Covered(region));
             }
-            if let [region] = near[..]
+            let mut met = near.iter().filter(|&&k| meets(k, 0.0));
+            let only = match (met.next(), met.next(), &near[..]) {
+                (Some(&region), None, _) | (None, _, &[region]) => Some(region),
+                _ => None,
+            };
+            if let Some(region) = only
                 && let Some(test) = root::propose(graph, state, &regions[region].bounds)
                 && claim.isolates(graph, state, region, &test).is_some()
             {
@@ -231,7 +244,7 @@ impl<'a> Search<'a> {
     fn outweighed(&self, state: &State) -> Option<Step> {
         let graph = &self.goal.graph;
         let sums = graph
-            .nodes()
+            .nodes
             .iter()
             .enumerate()
             .filter(|(_, x)| matches!(x, Operation::Linear(..)));

@@ -59,7 +59,7 @@ impl Program<'_> {
             size += (factor * x.mig()).abs();
         };
         for &(factor, node) in sum.iter().filter(|term| term.0 != 0.0) {
-            match &self.graph.nodes()[node] {
+            match &self.graph.nodes[node] {
                 Operation::Linear(constant, terms) => {
                     add(factor, *constant, None);
                     for &(own, x) in terms.iter().filter(|term| term.0 != Interval::ZERO) {
@@ -88,13 +88,13 @@ impl Program<'_> {
 
 /// A guess at the work of a program, before any has been solved.
 pub(super) fn likely_work(graph: &Graph) -> f64 {
-    (graph.nodes().len() as f64).powi(3) / OPERATIONS
+    (graph.nodes.len() as f64).powi(3) / OPERATIONS
 }
 
 /// Adds the work that it took to `work`.
 pub(super) fn propose(graph: &Graph, state: &[Interval], work: &mut f64) -> Option<Proposal> {
     let (mut columns, mut count, mut ranges) = (vec![None; state.len()], 0, state.to_vec());
-    for (node, operation) in graph.nodes().iter().enumerate() {
+    for (node, operation) in graph.nodes.iter().enumerate() {
         let x = state[node];
         if matches!(operation, Operation::Variable) && !x.is_bounded() {
             let reach = REACH * x.mig().max(1.0);
@@ -117,7 +117,7 @@ pub(super) fn propose(graph: &Graph, state: &[Interval], work: &mut f64) -> Opti
         factors: vec![0.0; count],
     };
     let (mut rows, mut names) = (Vec::new(), Vec::new());
-    for (node, operation) in graph.nodes().iter().enumerate() {
+    for (node, operation) in graph.nodes.iter().enumerate() {
         for &number in numbers(operation) {
             let Some(cut) = graph.cut(state, node, number) else {
                 continue;
@@ -136,12 +136,12 @@ pub(super) fn propose(graph: &Graph, state: &[Interval], work: &mut f64) -> Opti
     let mut costs: Vec<f64> = (0..count)
         .map(|j| 1e-6 * (1.0 + (j as f64 * 0.618).fract()))
         .collect();
-    if let Some(objective) = graph.objective() {
+    if let Some(objective) = graph.objective {
         let (row, _) = program.row(&[(1.0, objective)], Interval::ZERO);
         (row.terms.iter().filter(|term| term.1.is_finite()))
             .for_each(|&(j, cost)| costs[j] += cost);
     }
-    let variables: Vec<usize> = program.columns[..graph.declared()]
+    let variables: Vec<usize> = program.columns[..graph.declared]
         .iter()
         .flatten()
         .copied()

@@ -11,7 +11,7 @@ const SHARES: [f64; 3] = [0.24, 0.49, 0.74];
 
 impl Search<'_> {
     pub(super) fn shave(&mut self, state: &mut State) -> Result<(), Empty> {
-        let declared = self.goal.graph.declared();
+        let declared = self.goal.graph.declared;
         let mut trial = state.clone();
         for variable in 0..declared {
             let x = state[variable];

@@ -1,6 +1,6 @@
 //! Where to split a state: along the variable with the largest relative smear sum.
 
-use surebox_checker::{Condition, Graph, Operation};
+use surebox_checker::{Condition, Graph, Operation, Relation};
 use surebox_interval_core::Interval;
 
 /// Slopes and widths are capped here, so that their products stay finite.
@@ -41,25 +41,46 @@ pub(super) fn scaled_point_at(x: Interval, share: f64) -> f64 {
     ((1.0 - share) * lo + share * hi).sinh()
 }
 
-/// Adds the nodes of the comparisons that may yet fail.
-fn comparisons(condition: &Condition, state: &[Interval], found: &mut Vec<usize>) {
-    use surebox_checker::Relation::{AtMost, Below};
+/// Whether it holds wherever its nodes have values.
+fn is_met(condition: &Condition, state: &[Interval]) -> bool {
     match condition {
-        Condition::Holds(node, AtMost | Below) if state[*node].hi() < 0.0 => {}
+        Condition::Holds(node, Relation::AtMost | Relation::Below) => {
+            !state[*node].is_empty() && state[*node].hi() < 0.0
+        }
+        Condition::Holds(..) => false,
+        Condition::All(parts) => parts.iter().all(|part| is_met(part, state)),
+        Condition::Any(parts) => parts.iter().any(|part| is_met(part, state)),
+    }
+}
+
+/// Adds the nodes of the comparisons that may yet fail, and matter if they do.
+fn comparisons(condition: &Condition, state: &[Interval], found: &mut Vec<usize>) {
+    match condition {
+        _ if is_met(condition, state) => {}
         Condition::Holds(node, _) => found.push(*node),
         Condition::All(parts) | Condition::Any(parts) => {
-            parts
-                .iter()
-                .for_each(|part| comparisons(part, state, found));
+            (parts.iter()).for_each(|part| comparisons(part, state, found));
         }
     }
+}
+
+/// What a comparison counts for, if it varies by `variation`. One that is nearly settled counts for
+/// less, or a variable that many share would be split for ever while others stay wide.
+fn urgency(graph: &Graph, state: &[Interval], top: usize, variation: f64) -> f64 {
+    let (Operation::Linear(_, terms), None) = (&graph.nodes[top], graph.objective) else {
+        return 1.0;
+    };
+    let sizes = terms
+        .iter()
+        .map(|&(factor, x)| (factor * state[x]).mag().min(CAP));
+    (variation / sizes.sum::<f64>()).min(1.0).sqrt()
 }
 
 /// For each node, the sum over the comparisons of its share in their variation, if it is a variable.
 fn smears(graph: &Graph, state: &[Interval]) -> Vec<f64> {
     let width = |node: usize| (state[node].hi() - state[node].lo()).clamp(0.0, CAP);
     let (mut edges, mut starts) = (Vec::new(), vec![0]);
-    for (node, operation) in graph.nodes().iter().enumerate() {
+    for (node, operation) in graph.nodes.iter().enumerate() {
         let visit = |x, slope: Interval| edges.push((x, slope.mag().min(CAP)));
         if operation.slopes(state, visit).is_none() {
             let chord = |x| (x, (width(node).max(1e-9) / width(x)).min(CAP));
@@ -67,8 +88,8 @@ fn smears(graph: &Graph, state: &[Interval]) -> Vec<f64> {
         }
         starts.push(edges.len());
     }
-    let mut tops = Vec::from_iter(graph.objective());
-    (graph.conditions().iter()).for_each(|x| comparisons(x, state, &mut tops));
+    let mut tops = Vec::from_iter(graph.objective);
+    (graph.conditions.iter()).for_each(|x| comparisons(x, state, &mut tops));
     let (mut scores, mut weights) = (vec![0.0; state.len()], vec![0.0_f64; state.len()]);
     let mut shares = Vec::new();
     for top in tops {
@@ -78,7 +99,7 @@ fn smears(graph: &Graph, state: &[Interval]) -> Vec<f64> {
                 continue;
             }
             let weight = std::mem::take(&mut weights[node]).min(CAP);
-            if matches!(graph.nodes()[node], Operation::Variable) {
+            if matches!(graph.nodes[node], Operation::Variable) {
                 shares.push((node, weight * width(node)));
             }
             for &(x, slope) in &edges[starts[node]..starts[node + 1]] {
@@ -86,7 +107,8 @@ fn smears(graph: &Graph, state: &[Interval]) -> Vec<f64> {
             }
         }
         let total = shares.iter().map(|share| share.1).sum::<f64>() + f64::MIN_POSITIVE;
-        (shares.drain(..)).for_each(|(node, share)| scores[node] += share / total);
+        let urgency = urgency(graph, state, top, total);
+        (shares.drain(..)).for_each(|(node, share)| scores[node] += urgency * share / total);
     }
     scores
 }
@@ -95,7 +117,7 @@ fn smears(graph: &Graph, state: &[Interval]) -> Vec<f64> {
 pub(super) fn choose(graph: &Graph, state: &[Interval], turn: usize) -> Option<(usize, f64)> {
     let scores = smears(graph, state);
     let variables = (0..state.len())
-        .filter(|&x| matches!(graph.nodes()[x], Operation::Variable) && is_divisible(state[x]));
+        .filter(|&x| matches!(graph.nodes[x], Operation::Variable) && is_divisible(state[x]));
     // Unbounded sides recede together, and take turns with the others.
     let nearest = (variables
         .clone()
