@@ -46,11 +46,9 @@ impl Graph {
         })
     }
 
-    /// A range for a required product that has the factors `s^m t^n`, with `m > 0`, `t = exp(k s + c)`
-    /// and `n k s <= 0`. Since `u <= exp(u)`, `|s| <= (2m / |n k|) exp(-n k s / 2m)`.
-    pub fn decay(&self, state: &[Interval], node: usize) -> Option<Interval> {
-        let (node, mut product) = (self.is_required(node).then_some(node)?, Exponents::new());
-        self.factors(node, 1, DEPTH, &mut product);
+    /// A range for a product that has the factors `s^m t^n`, with `m > 0`, `t = exp(k s + c)` and
+    /// `n k s <= 0`. Since `u <= exp(u)`, `|s| <= (2m / |n k|) exp(-n k s / 2m)`.
+    fn decayed(&self, state: &[Interval], product: &Exponents) -> Option<Interval> {
         product.keys().find_map(|&factor| {
             let (s, t, k, c) = self.growth(factor)?;
             let (m, n) = (*product.get(&s)?, f64::from(*product.get(&t)?));
@@ -61,6 +59,13 @@ impl Graph {
             (m > 0 && rate.lo() > 0.0 && exponent.hi() <= 0.0)
                 .then(|| Interval::new(-1.0, 1.0) * size * others)
         })
+    }
+
+    /// A range for a required product in which one factor outweighs another.
+    pub fn decay(&self, state: &[Interval], node: usize) -> Option<Interval> {
+        let (node, mut product) = (self.is_required(node).then_some(node)?, Exponents::new());
+        self.factors(node, 1, DEPTH, &mut product);
+        self.decayed(state, &product)
     }
 
     /// Whether the state has no solution, as is seen by dividing a required linear node by a
@@ -80,7 +85,9 @@ impl Graph {
             self.factors(term, 1, DEPTH, &mut product);
             self.factors(divisor, -1, DEPTH, &mut product);
             let powers = product.iter().map(|(&x, &power)| state[x].powi(power));
-            (factor * powers.product::<Interval>()).intersect(factor * state[term] / state[divisor])
+            let decayed = self.decayed(state, &product).unwrap_or(Interval::ENTIRE);
+            (factor * decayed.intersect(powers.product()))
+                .intersect(factor * state[term] / state[divisor])
         };
         let quotients: Interval = terms.iter().map(quotient).sum();
         !quotients.intersects((state[sum] - *constant) / state[divisor])

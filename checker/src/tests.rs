@@ -223,6 +223,119 @@ fn no_term_outweighs_its_sum_at_the_point() {
 }
 
 #[test]
+fn a_tangent_at_any_point_keeps_the_planted_one() {
+    let mut narrowed = 0;
+    for_planted(3000, |planted, state, rng| {
+        let (point, before) = ([(); 3].map(|()| number(rng)), state.clone());
+        let outcome = Propagator::new(&planted.graph).tangent(state, planted.required(rng), &point);
+        narrowed += usize::from(*state != before);
+        outcome.is_ok()
+    });
+    assert!(narrowed > 20, "{narrowed}");
+}
+
+/// The products are `x^m exp(k x + c)^n` and `ln(x)^m x^n`.
+#[test]
+fn a_product_that_decays_stays_in_its_range() {
+    let (rng, mut bounded) = (&mut Rng::with_seed(4), 0);
+    for _ in 0..5000 {
+        let (mut builder, at) = (Builder::default(), 4.0 * number(rng));
+        let x = builder.variable(around(rng, at));
+        let [k, c] = [(); 2].map(|()| Interval::point(number(rng)));
+        let one = builder.constant(Interval::ONE);
+        let exponent = builder.sum(vec![(k, x), (c, one)]);
+        let factors = match rng.bool() {
+            true => [x, builder.unary(Exp, exponent)],
+            false => [builder.unary(Ln, x), x],
+        };
+        let [a, b] = factors.map(|x| builder.unary(Powi(rng.i32(-3..=3)), x));
+        let product = builder.binary([Pair::Mul, Pair::Div][rng.usize(..2)], a, b);
+        let node = builder.node(product);
+        let graph = builder.finish(1, Vec::new(), Some(node)).unwrap();
+        let value = graph.evaluate(&[Interval::point(at)])[node];
+        if let Some(range) = graph.decay(&graph.evaluate(&graph.domains[..1]), node) {
+            assert!(value.is_empty() || range.intersects(value), "{graph:?}");
+            bounded += usize::from(range.is_bounded() && value.is_bounded());
+        }
+    }
+    assert!(bounded > 100, "{bounded}");
+}
+
+#[test]
+fn every_axiom_holds_at_the_point() {
+    let mut counts = [0; 3];
+    for_planted(3000, |planted, _, _| {
+        let (values, n) = (&planted.values, planted.values.len());
+        let symbol = |&x: &usize| {
+            x.checked_sub(n)
+                .map_or_else(|| values[x], |z| values[z].recip())
+        };
+        let term = |(factor, symbols): &(Rational, Vec<usize>)| {
+            number::enclosure(factor).unwrap() * symbols.iter().map(symbol).product::<Interval>()
+        };
+        let mut axioms = (0..4 * n).filter_map(|k| Some((k / n, planted.graph.axiom(k)?)));
+        axioms.all(|(kind, axiom)| {
+            counts[kind] += 1;
+            axiom.iter().map(term).sum::<Interval>().contains(0.0)
+        })
+    });
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}
+
+/// From `x² - x/5 + 1/100 = 0` follows `x - 1/10 = 0`, and nothing near it.
+#[test]
+fn a_lemma_needs_an_exact_identity_of_what_is_known() {
+    let fraction = |p: i128, q: i128| Rational::from(p) / Rational::from(q);
+    // The nodes are `x`, its square and the sum.
+    let sum = 2;
+    let with = |condition| {
+        let mut builder = Builder::default();
+        let x = builder.variable(Interval::ENTIRE);
+        let [slope, constant] =
+            [fraction(-1, 5), fraction(1, 100)].map(|x| builder.fraction(x).unwrap());
+        let terms = [
+            builder.unary(Powi(2), x),
+            builder.binary(Pair::Mul, slope, x),
+            constant,
+        ];
+        let value = builder.sum(terms.map(|x| (Interval::ONE, x)).to_vec());
+        assert_eq!(builder.node(value), sum);
+        builder.finish(1, vec![condition], None).unwrap()
+    };
+    let lemma = |root: Rational, power, is_zero: usize| Lemma {
+        zero: vec![(Rational::ONE, vec![0]), (-root, vec![])],
+        power,
+        multiples: [(1, -1), (sum, -1), (is_zero, 1)]
+            .map(|(axiom, sign)| (axiom, vec![(fraction(sign, 1), vec![])]))
+            .to_vec(),
+        is_kept: true,
+    };
+    let prove =
+        |mut graph: Graph, lemma| Lemmas::default().prove(&mut graph, lemma).map(|()| graph);
+    let (tenth, is_zero) = (fraction(1, 10), 3 + sum);
+    let equation = Condition::Holds(sum, Relation::Equal);
+
+    let larger = prove(with(equation.clone()), lemma(tenth.clone(), 2, is_zero)).unwrap();
+    let state = Propagator::new(&larger).start(f64::INFINITY).unwrap();
+    assert!(state[0].contains(0.1) && state[0].width() < 1e-16);
+
+    let near = &tenth + fraction(1, 1 << 100);
+    for wrong in [
+        lemma(near, 2, is_zero),
+        lemma(tenth.clone(), 1, is_zero),
+        lemma(tenth.clone(), 0, is_zero),
+    ] {
+        assert!(prove(with(equation.clone()), wrong).is_err());
+    }
+    // The last number is that of the lemma itself.
+    assert!(prove(with(equation.clone()), lemma(tenth.clone(), 2, 9)).is_err());
+    let either = Condition::Any(vec![equation, Condition::Holds(0, Relation::Below)]);
+    for weaker in [either, Condition::Holds(sum, Relation::AtMost)] {
+        assert!(prove(with(weaker), lemma(tenth.clone(), 2, is_zero)).is_err());
+    }
+}
+
+#[test]
 fn sums_with_a_dominant_term_confine_free_variables_about_the_point() {
     let (rng, mut confined) = (&mut Rng::with_seed(2), 0);
     for _ in 0..5000 {

@@ -99,7 +99,7 @@ impl Order<'_> {
 
 /// How the certified result claims less than the search's.
 fn change(found: &Results, proved: &Results) -> Option<&'static str> {
-    let count_proved = |x: &Results| x.regions().iter().filter(|x| x.kind().is_proved()).count();
+    let mut pairs = found.regions().iter().zip(proved.regions());
     let is_cut_short = found.stop() == Stop::Complete && proved.stop() != Stop::Complete;
     if is_cut_short || proved.regions().len() > found.regions().len() {
         Some(
@@ -107,8 +107,8 @@ fn change(found: &Results, proved: &Results) -> Option<&'static str> {
         )
     } else if proved.objective() != found.objective() {
         Some("the bound on the optimum was loosened to one that the certificate proves")
-    } else if count_proved(proved) < count_proved(found) {
-        Some("a box whose proof `verify` could not repeat is given as unknown")
+    } else if pairs.any(|(before, after)| before.kind() != after.kind()) {
+        Some("some boxes were widened, and claim less than the search proved of them")
     } else {
         (proved.regions() != found.regions())
             .then_some("some boxes were widened a little, so that the certificate covers them")

@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::support::{Run, assert_refused, scratch_file, scratch_path, surebox};
 
 const CIRCLE: &str = "parabola-circle.mbx";
+const WAVES: &str = "x in [-9,9]; y in [-9,9]; sin(x*y) = 0.5; x + y = cos(x)";
 
 /// The run, and the paths of its result and its certificate.
 fn certify(name: &str, arguments: &[&str]) -> (Run, String, String) {
@@ -21,12 +22,11 @@ fn verify(model: &str, result: &str, proof: &str) -> Run {
 
 #[test]
 fn roots_pavings_optima_and_stopped_runs_are_proved_whole() {
-    let waves = "x in [-9,9]; y in [-9,9]; sin(x*y) = 0.5; x + y = cos(x)";
     let cases: [(&[&str], _, _); 4] = [
         (&["solve", CIRCLE], 0, "solution"),
         (&["solve", "cross.mbx", "--eps", "0.01"], 0, "solution"),
         (&["optimize", "no-constraints.mbx"], 0, "better point"),
-        (&["solve", waves, "--max-nodes", "9"], 3, "solution"),
+        (&["solve", WAVES, "--max-nodes", "9"], 3, "solution"),
     ];
     for (arguments, status, missed) in cases {
         let (run, result, proof) = certify("whole", arguments);
@@ -71,12 +71,66 @@ fn a_file_that_is_no_whole_certificate_is_bad_input() {
 
 #[test]
 fn a_result_that_cannot_be_certified_is_printed_with_no_file() {
-    let (run, _, proof) = certify("double", &["solve", "x in [0,3]; x^4 - 4*x^2 + 4 = 0"]);
-    assert!(
-        run.status == 1 && run.stderr.contains("cannot rule out x in"),
-        "{run}"
-    );
-    assert!(run.json()["boxes"][0]["kind"] == "unique" && !Path::new(&proof).exists());
+    // Near 0 the quotient's range is unbounded, and no identity of polynomials bounds it.
+    let pole = "x in [-3,3]; sin(x)/x = 2";
+    let cases: [(&[&str], _); 2] = [
+        (&["solve", pole], "cannot rule out"),
+        (
+            &["solve", CIRCLE, "--certificate-effort", "0"],
+            "--certificate-effort 10",
+        ),
+    ];
+    for (arguments, cause) in cases {
+        let (run, _, proof) = certify("hopeless", arguments);
+        assert!(run.status == 1 && run.stderr.contains(cause), "{run}");
+        assert!(run.json()["status"] == "complete" && !Path::new(&proof).exists());
+    }
+}
+
+#[test]
+fn a_resumed_search_is_certified_whole() {
+    let state = scratch_path("certified.checkpoint");
+    let first = [
+        &["solve", WAVES, "--max-nodes", "9"][..],
+        &["--checkpoint", &state],
+    ]
+    .concat();
+    for (arguments, status) in [(first, 3), (vec!["solve", WAVES, "--resume", &state], 0)] {
+        let (run, result, proof) = certify("resumed", &arguments);
+        assert_eq!(run.status, status, "{run}");
+        assert_eq!(verify(WAVES, &result, &proof).status, 0);
+    }
+}
+
+/// A limit on the size of files ends the process in mid-write, or fails the write as a full disk does.
+#[cfg(unix)]
+#[test]
+fn a_kill_or_a_full_disk_leaves_no_file_that_checks() {
+    let (_, result, proof) = certify("limited", &["solve", WAVES]);
+    let limited = |prelude: &str| {
+        let script = format!("{prelude} ulimit -c 0; ulimit -f 1; exec \"$@\"");
+        let program = env!("CARGO_BIN_EXE_surebox");
+        let arguments = [
+            "-c",
+            &script,
+            "sh",
+            program,
+            "solve",
+            WAVES,
+            "--certificate",
+            &proof,
+        ];
+        std::process::Command::new("sh")
+            .args(arguments)
+            .output()
+            .unwrap()
+    };
+    assert_eq!(limited("").status.code(), None);
+    assert_refused(&verify(WAVES, &result, &proof), 2, "cut off");
+
+    let full = limited("trap '' XFSZ;");
+    assert!(String::from_utf8_lossy(&full.stderr).contains("cannot write"));
+    assert!(full.status.code() == Some(1) && !Path::new(&proof).exists());
 }
 
 #[test]

@@ -9,6 +9,14 @@ use surebox_search::{Verification, Verifier};
 
 use crate::{Error, translate};
 
+/// What a box claims, as far as the checker is concerned.
+pub(crate) fn claimed(region: &surebox_search::Region) -> Region {
+    Region {
+        bounds: region.bounds().to_vec(),
+        has_solution: region.kind().is_proved(),
+    }
+}
+
 /// The model as the result's question sees it, and what the result claims of it.
 pub(crate) fn statement(model: &Model, results: &Results) -> Result<(Graph, Claim), Error> {
     let names = model.variables().iter().map(|x| x.name());
@@ -16,13 +24,7 @@ pub(crate) fn statement(model: &Model, results: &Results) -> Result<(Graph, Clai
         return Err(Error::Mismatch);
     }
     let claim = match (results.question(), model.objective()) {
-        (Question::Solutions, _) => {
-            let regions = results.regions().iter().map(|region| Region {
-                bounds: region.bounds().to_vec(),
-                has_solution: region.kind().is_proved(),
-            });
-            Claim::Covered(regions.collect())
-        }
+        (Question::Solutions, _) => Claim::Covered(results.regions().iter().map(claimed).collect()),
         (Question::Optimum { .. }, Some((sense, _)))
             if results.sense().is_none_or(|x| x == sense) =>
         {

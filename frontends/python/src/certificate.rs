@@ -17,6 +17,9 @@ use crate::search::duration;
 fn raised(error: Error) -> PyErr {
     match error {
         Error::Io(error) => error.into(),
+        Error::Exhausted(_) => refuse(format!(
+            "{error}; `certificate_effort=10` allows ten times the work"
+        )),
         other => refuse(other),
     }
 }
@@ -59,11 +62,12 @@ pub fn write_certificate(
     found: &Results,
     path: PathBuf,
     gaps: (f64, f64),
+    effort: f64,
     threads: Option<usize>,
     timeout: Option<f64>,
 ) -> PyResult<(Results, Option<Py<PyBaseException>>)> {
     let (outcome, cause) = run(model, threads, timeout, |certifier| {
-        (certifier.gaps(gaps.0, gaps.1)).write(&found.0, File::create(&path)?)
+        (certifier.gaps(gaps.0, gaps.1).effort(effort)).write(&found.0, File::create(&path)?)
     })?;
     let exception = cause.map(|cause| cause.into_value(model.py()));
     Ok((Results(outcome.map_err(raised)?), exception))

@@ -40,6 +40,12 @@ def test_a_contractor_that_drops_a_root_leaves_no_file(tmp_path):
     assert len(caught.value.result) == 1 and not list(tmp_path.iterdir())
 
 
+def test_the_work_limit_ends_a_certificate_and_keeps_the_result(tmp_path):
+    with pytest.raises(sb.Error, match="certificate_effort=10") as caught:
+        sb.solve(parabola_and_circle(), certificate=tmp_path / "proof", certificate_effort=0)
+    assert len(caught.value.result) == 2 and not list(tmp_path.iterdir())
+
+
 def test_a_resumed_optimum_is_certified(tmp_path):
     model, path = sb.Model.load("models/beam.mbx"), str(tmp_path / "proof")
     rough = sb.optimize(model, rel_gap=1e-6, max_nodes=3)

@@ -79,6 +79,14 @@ def test_two_workers_prove_what_one_thread_does(cluster, model, expected):
     assert all(count > before[pid] + 1 for pid, count in tasks_run(cluster.client).items())
 
 
+def test_what_a_cluster_finds_is_certified(cluster, tmp_path):
+    model, before = waves(3), tasks_run(cluster.client)
+    result = sb.solve(model, client=cluster.client, certificate=tmp_path / "proof", **SHORT)
+    assert tasks_run(cluster.client) != before
+    assert result.complete and result.boxes == sb.solve(model).boxes != ()
+    sb.check_certificate(model, result, tmp_path / "proof")
+
+
 def test_a_worker_is_killed_and_another_joins_late(cluster, model, expected):
     # The victim is the worker that holds the model, which Dask must then supply again.
     def kill_a_worker():

@@ -11,6 +11,8 @@ use super::{Goal, State, lemma, root};
 const LAST_RESORT: f64 = 2e9;
 /// Otherwise it is this much for each revision so far, which is about half of what that took.
 const SHARE: f64 = 25.0;
+/// Once this share of the work limit is spent, lemmas are sought whatever the roots are like.
+const LATE: f64 = 0.2;
 /// Equations that each refute one box are added at most this many times.
 const MOST_REFUTATIONS: usize = 16;
 
@@ -49,7 +51,8 @@ impl Algebra {
         let left = earned.min(LAST_RESORT * goal.effort) as u64;
         if left > self.tried.saturating_mul(4) || stuck.is_some() && left > self.tried {
             self.tried = left;
-            let is_wanted = stuck.is_some() || is_out_of_reach(goal, open);
+            let is_wanted =
+                stuck.is_some() || work > LATE * goal.most_work || is_out_of_reach(goal, open);
             if is_wanted
                 && let Some(lemmas) =
                     lemma::separating(&goal.graph, self.nodes, first, &mut Budget { left, stop })
@@ -61,7 +64,6 @@ impl Algebra {
             }
         }
         let stuck = stuck.filter(|_| self.refutations < MOST_REFUTATIONS)?;
-        self.refutations += 1;
         let lemmas = lemma::refuting(
             &goal.graph,
             self.nodes,
@@ -69,6 +71,7 @@ impl Algebra {
             stuck,
             &mut Budget { left, stop },
         )?;
+        self.refutations += 1;
         self.adopt(lemmas, &mut goal.graph, open)
     }
 

@@ -14,6 +14,8 @@ const SHARE: f64 = 1.0 / 1024.0;
 const ROUNDING: f64 = 1e-12;
 /// About a root that may be multiple, rounding hides the square root of its own size.
 const CLUSTER: f64 = 1e-7;
+/// A box grows by at most about this share of its size. Rounding hides so much of a fourfold root.
+const FURTHEST: f64 = 1e-3;
 /// A proved box that the verifier cannot confirm is tried with these multiples of its width added.
 const GROWTH: [f64; 4] = [1.0, 32.0, 1e3, 1e5];
 
@@ -102,4 +104,49 @@ pub(super) fn with_wider_boxes(model: &Model, found: &Results, stop: Stopper<'_>
     };
     let regions = found.regions().iter().map(widen).collect();
     found.weakened(regions, None, found.stop())
+}
+
+/// The number of the box that is nearest to a state, if that is within the blur of a multiple root.
+pub(super) fn nearest(regions: &[Region], state: &[Interval]) -> Option<usize> {
+    let gap = |(&side, &x): (&Interval, &Interval)| (side - x).mag() / side.mig().max(1.0);
+    let distance = |region: &Region| {
+        region
+            .bounds()
+            .iter()
+            .zip(state)
+            .map(gap)
+            .fold(0.0, f64::max)
+    };
+    let near = regions
+        .iter()
+        .map(distance)
+        .enumerate()
+        .filter(|x| x.1 <= FURTHEST);
+    Some(near.min_by(|a, b| a.1.total_cmp(&b.1))?.0)
+}
+
+/// A box that reaches well beyond a state, with as much of its claim as the verifier confirms.
+pub(super) fn reaching(model: &Model, region: &Region, state: &[Interval]) -> Region {
+    let hull = region
+        .bounds()
+        .iter()
+        .zip(state)
+        .map(|(side, x)| side.hull(*x));
+    let hull = Region::new(region.kind(), hull);
+    let with = |kind| {
+        wider(model, &hull, kind, |width, size| {
+            2.0 * width + ROUNDING * size
+        })
+    };
+    let mut verifier = Verifier::new(model)
+        .ok()
+        .filter(|_| region.kind().is_proved());
+    let is_confirmed = |region: &Region| {
+        (verifier.as_mut()).is_some_and(|x| x.check(region) == Verification::Confirmed)
+    };
+    let proved = [region.kind(), Kind::Exists]
+        .map(with)
+        .into_iter()
+        .find(is_confirmed);
+    proved.unwrap_or_else(|| with(Kind::Unknown))
 }

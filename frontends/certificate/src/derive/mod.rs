@@ -17,6 +17,7 @@ mod simplex;
 mod split;
 mod tangent;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use rayon::prelude::*;
@@ -26,7 +27,7 @@ use surebox_narrow::{Interval, Model, Sense};
 use surebox_search::{Kind, Region, Stop};
 
 use crate::Error;
-use crate::check::statement;
+use crate::check::{self, statement};
 use algebra::Algebra;
 pub(crate) use margin::Gaps;
 use pace::Pace;
@@ -44,8 +45,13 @@ type Stopper<'a> = &'a (dyn Fn() -> Option<Stop> + Sync);
 
 /// What is to be proved.
 struct Goal<'a> {
+    model: &'a Model,
     graph: Graph,
     claim: Claim,
+    /// The boxes of the result that is being proved.
+    regions: Vec<Region>,
+    /// Those that a root's test has rested on, and which must therefore stay as they are.
+    tested: BTreeSet<usize>,
     /// The boxes before they were widened, whose faces are those of the solver's own tree.
     found: &'a [Region],
     is_paving: bool,
@@ -63,14 +69,17 @@ pub(crate) fn write(
     mut out: impl Write,
     stop: Stopper<'_>,
 ) -> Result<Results, Error> {
-    let mut results = margin::with_wider_boxes(model, found, stop);
+    let results = margin::with_wider_boxes(model, found, stop);
     let (graph, claim) = statement(model, &results)?;
     let boxes = found.nodes() as f64;
     let mut goal = Goal {
         effort,
         most_work: effort * (WORK + WORK_PER_BOX * boxes * graph.nodes.len() as f64),
+        model,
         graph,
         claim,
+        regions: results.regions().to_vec(),
+        tested: BTreeSet::new(),
         found: found.regions(),
         is_paving: found.volume().is_some(),
         stop,
@@ -98,7 +107,7 @@ pub(crate) fn write(
         false => stop().unwrap_or(Stop::Memory),
     };
     // What is still open is closed by claiming no more of it than is known.
-    let (mut regions, mut objective) = (results.regions().to_vec(), results.objective());
+    let (mut regions, mut objective) = (goal.regions, results.objective());
     let mut closing = Vec::new();
     if let (&Claim::AtLeast(bound), Some(node)) = (&goal.claim, goal.graph.objective) {
         let bound = open
@@ -122,8 +131,7 @@ pub(crate) fn write(
     }
     encode::round(&mut out, &[])?;
     out.flush()?;
-    results = results.weakened(regions, objective, reason);
-    Ok(results)
+    Ok(results.weakened(regions, objective, reason))
 }
 
 /// Why the rounds ended early.
@@ -180,28 +188,46 @@ impl Goal<'_> {
             let states = open.split_off(open.len().saturating_sub(limits::PARTS));
             let search = |state| Search::new(self, pace).part(state, splits);
             let parts: Vec<Part> = states.into_par_iter().map(search).collect();
-            let (mut written, mut stuck) = (Vec::new(), None);
+            let (mut written, mut stuck) = (Vec::new(), Vec::new());
             for part in parts {
-                (stuck, work) = (stuck.or(part.stuck), work + part.work);
+                (pace, work) = (part.pace, work + part.work);
+                stuck.extend(part.stuck);
                 open.extend(part.deferred);
-                pace = part.pace;
+                self.tested.extend(part.tested);
                 written.push(part.bytes);
             }
             encode::round(out, &written).map_err(Failure::Io)?;
-            if is_trial || open.is_empty() || round == 0 && stuck.is_none() {
+            if is_trial || open.is_empty() || round == 0 && stuck.is_empty() {
                 continue;
             }
-            match (
-                algebra.strengthen(self, &mut open, stuck.as_ref(), work),
-                stuck,
-            ) {
-                (Some(lemmas), _) => encode::lemmas(out, lemmas).map_err(Failure::Io)?,
-                (None, Some(state)) if (self.stop)().is_none() => {
-                    return Err(Failure::Undecided(state));
+            if let Some(lemmas) = algebra.strengthen(self, &mut open, stuck.first(), work) {
+                encode::lemmas(out, lemmas).map_err(Failure::Io)?;
+            } else if !stuck.is_empty() && (self.stop)().is_none() {
+                // The others come up again, and get their own lemmas if no box grows for them.
+                let grown = stuck.iter().filter(|state| self.grow_over(state)).count();
+                if grown == 0 {
+                    return Err(Failure::Undecided(stuck.swap_remove(0)));
                 }
-                (None, _) => {}
             }
         }
         Ok(open)
+    }
+
+    /// Enlarges a box of the result over a state that is right beside it, if there is one.
+    fn grow_over(&mut self, state: &State) -> bool {
+        let (Claim::Covered(claimed), false) = (&mut self.claim, self.is_paving) else {
+            return false;
+        };
+        let Some(k) = margin::nearest(self.found, state).filter(|k| !self.tested.contains(k))
+        else {
+            return false;
+        };
+        let (old, sides) = (&self.regions[k], &state[..self.graph.declared]);
+        if (sides.iter().zip(old.bounds().iter())).all(|(x, side)| x.is_subset(*side)) {
+            return false;
+        }
+        self.regions[k] = margin::reaching(self.model, old, state);
+        claimed[k] = check::claimed(&self.regions[k]);
+        true
     }
 }

@@ -27,6 +27,8 @@ pub(super) struct Part {
     pub(super) pace: Pace,
     /// A deferred state that can be neither closed nor split.
     pub(super) stuck: Option<State>,
+    /// The boxes that its tests of roots rest on.
+    pub(super) tested: Vec<usize>,
     /// What it took, in revisions.
     pub(super) work: f64,
 }
@@ -36,6 +38,7 @@ pub(super) struct Search<'a> {
     pub(super) propagator: Propagator<'a>,
     bytes: Vec<u8>,
     pace: Pace,
+    tested: Vec<usize>,
     /// The work beyond the propagator's own.
     work: f64,
 }
@@ -61,11 +64,15 @@ impl<'a> Search<'a> {
             propagator: Propagator::new(&goal.graph),
             bytes: Vec::new(),
             pace,
+            tested: Vec::new(),
             work: 0.0,
         }
     }
 
     pub(super) fn record(&mut self, step: &Step) {
+        if let Step::Root(region, _) = *step {
+            self.tested.push(region);
+        }
         step.encode(&mut self.bytes);
     }
 
@@ -132,6 +139,7 @@ impl<'a> Search<'a> {
         Part {
             stuck,
             work: self.work(),
+            tested: self.tested,
             bytes: self.bytes,
             deferred,
             pace: self.pace,
@@ -201,7 +209,8 @@ impl<'a> Search<'a> {
             if matches!(operation, Operation::Binary(..))
                 && (operation.operands().chain([node])).any(|x| state[x].mag() > HUGE)
                 && let Some(range) = graph.decay(state, node)
-                && state[node].intersect(range).width() < 0.5 * state[node].width()
+                && let left = state[node].intersect(range)
+                && (left.is_empty() || left.width() < 0.5 * state[node].width())
             {
                 self.record(&Step::Decay(node));
                 self.propagator.restrict(state, node, range)?;

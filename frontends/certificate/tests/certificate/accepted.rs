@@ -36,6 +36,58 @@ fn proved_roots_are_certified_as_they_are() {
 }
 
 #[test]
+fn multiple_roots_poles_and_cancellation_far_out_are_certified() {
+    for (text, count) in [
+        ("x in [0,3]; x^4 - 4*x^2 + 4 = 0", 1),
+        ("x in [-9,9]; x^3 - 0.3*x^2 + 0.03*x = 0.001", 1),
+        ("x in [-9,9]; y in [-9,9]; x^2 + y^2 = 2; x*y = 1", 2),
+        ("x; y; x^3 - 3*x*y^2 = 1; 3*x^2*y = y^3", 3),
+        ("x in [-9,9]; y in [-9,9]; 1/x - 1/y = 1; x + y = 1", 2),
+        ("x in [0,9]; x*ln(x) = 1", 1),
+        ("t in [0,oo]; t*exp(-t) = 0.25", 2),
+        ("x; x - ln(x) = 2", 2),
+        ("x; exp(x) - x^5 = 1", 4),
+    ] {
+        let (variables, constraints): (Vec<_>, _) = text.split(';').partition(|x| !x.contains('='));
+        let [variables, constraints] = [variables, constraints].map(|x| x.join(";"));
+        let model = model(&format!(
+            "variables {variables}; constraints {constraints}; end"
+        ));
+        let found = answer(&model, Solver::new(&model));
+        assert_eq!(certified(&model, &found).0, found, "{text}");
+        let roots = found.regions().iter().filter(|x| x.kind() == Kind::Unique);
+        assert_eq!(roots.count(), count, "{text}");
+    }
+}
+
+#[test]
+fn a_multiple_root_that_is_not_algebraic_gets_a_wider_box() {
+    for (equation, root) in [
+        ("sin(x) = 1", std::f64::consts::FRAC_PI_2),
+        ("tan(x/2) = x/2", 0.0),
+    ] {
+        let (_, results, _) = solved(&format!(
+            "variables x in [-1,2]; constraints {equation}; end"
+        ));
+        let [region] = results.regions() else {
+            panic!("{results:?}");
+        };
+        let x = region.bounds()[0];
+        assert!(
+            region.kind().is_proved() && x.contains(root) && x.width() < 1e-5,
+            "{region:?}"
+        );
+    }
+}
+
+#[test]
+fn a_file_from_before_there_were_lemmas_still_checks() {
+    let (model, results, _) = solved(CIRCLE);
+    let bytes = include_bytes!("circle.proof");
+    certifier(&model).check(&results, &bytes[..]).unwrap();
+}
+
+#[test]
 fn a_root_of_each_branch_of_a_disjunction_is_certified() {
     let mut model = model("variables x in [-9,9]; constraints x <= 8; end");
     let x = surebox_narrow::Expr::variable(0);

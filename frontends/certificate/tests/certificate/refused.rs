@@ -111,6 +111,22 @@ fn another_model_is_refused() {
     ));
 }
 
+/// The constant moves by less than rounding, so only the fractions can tell that the root has split.
+#[test]
+fn the_lemmas_of_a_double_root_fail_for_two_roots() {
+    let double = "variables x in [0,3]; constraints x^2 - 0.2*x + 0.01 = 0; end";
+    let (_, results, bytes) = solved(double);
+    let split = model(&double.replace("0.01 =", "0.01 - 1/2^80 ="));
+    assert!(certifier(&split).check(&results, &bytes[..]).is_err());
+}
+
+#[test]
+fn the_work_limit_ends_a_search_that_has_no_time_limit() {
+    let (model, results, _) = solved(CAMEL);
+    let written = certifier(&model).effort(1e-7).write(&results, Vec::new());
+    assert!(matches!(written, Err(Error::Exhausted(_))), "{written:?}");
+}
+
 #[test]
 fn a_file_that_is_cut_off_or_goes_on_is_refused() {
     let (model, results, mut bytes) = solved(CIRCLE);

@@ -1,5 +1,7 @@
 //! Models, results and their certificates.
 
+use std::ops::Range;
+
 use surebox_certificate::Certifier;
 use surebox_formats::read_model;
 use surebox_formats::results::{Question, Results};
@@ -9,6 +11,14 @@ pub const CIRCLE: &str =
     "variables x in [-2,2]; y in [-2,2]; constraints y = x^2; x^2 + y^2 = 1; end";
 pub const CAMEL: &str = "variables x in [-3,3]; y in [-2,2];
     minimize (4 - 2.1*x^2 + x^4/3)*x^2 + x*y + (4*y^2 - 4)*y^2; end";
+
+/// The seeds that `SUREBOX_SEEDS` names, or else the first few.
+pub fn seeds(count: u64) -> Range<u64> {
+    std::env::var("SUREBOX_SEEDS").map_or(0..count, |text| {
+        let (first, end) = text.split_once("..").expect("SUREBOX_SEEDS is a range");
+        first.parse().unwrap()..end.parse().unwrap()
+    })
+}
 
 pub fn model(text: &str) -> Model {
     read_model("test.mbx", text.as_bytes(), None).unwrap().model

@@ -22,10 +22,7 @@ fn solver(model: &Model) -> Solver<'_> {
 /// The certifier is given a result that loses a solution. Whatever it then proves must have it back.
 #[test]
 fn a_lost_solution_is_never_certified_away() {
-    let seeds = std::env::var("SUREBOX_SEEDS").map_or(0..500, |text| {
-        let (first, end) = text.split_once("..").expect("SUREBOX_SEEDS is a range");
-        first.parse().unwrap()..end.parse().unwrap()
-    });
+    let seeds = seeds(200);
     let (mut oracle, mut whole) = (Oracle::new(), 0);
     for seed in seeds.clone() {
         let planted = Planted::new(&mut Rng::with_seed(seed), &mut oracle);

@@ -59,9 +59,11 @@ def write_certificate(
     model: Model, found: Results, path: Path, settings: Settings
 ) -> tuple[Results, BaseException | None]:
     """The results that the certificate proves; or if there is none, those found and the reason."""
-    gaps = (settings.rel_gap, settings.abs_gap)
+    gaps, effort = (settings.rel_gap, settings.abs_gap), settings.certificate_effort
     try:
-        return _core.write_certificate(model, found, path, gaps, settings.threads, settings.timeout)
+        return _core.write_certificate(
+            model, found, path, gaps, effort, settings.threads, settings.timeout
+        )
     except (Error, OSError) as error:
         # What is left would not check, but it might be taken for a certificate.
         if path.is_file() and not path.is_symlink():

@@ -275,6 +275,7 @@ def write_certificate(
     found: Results,
     path: _Path,
     gaps: tuple[float, float],
+    effort: float,
     threads: int | None,
     timeout: float | None,
 ) -> tuple[Results, BaseException | None]: ...

@@ -52,6 +52,7 @@ class Options(TypedDict, total=False):
     contractors: Sequence[Contractor]
     checkpoint_every: float
     task_seconds: float
+    certificate_effort: float
     progress: bool | None
 
 
@@ -63,6 +64,7 @@ _SIZES = (
     "eq_tolerance",
     "checkpoint_every",
     "task_seconds",
+    "certificate_effort",
 )
 _OF_LOCAL_SOLVERS = ("x0", "p0", "method", "jac", "hess", "fprime", "full_output", "maxfev")
 _LEAST_COUNTS = {"threads": 1, "max_nodes": 0, "max_solutions": 1, "max_memory": 1024, "seed": 0}
@@ -92,6 +94,7 @@ class Settings:
     contractors: Sequence[tuple[list[int], Narrowing, bool]] = ()
     checkpoint_every: float = 10.0
     task_seconds: float = 0.5
+    certificate_effort: float = 1.0
     progress: bool | None = None
 
     @staticmethod
