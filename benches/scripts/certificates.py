@@ -114,8 +114,8 @@ def main() -> None:
         print(f"{geometric_mean(checking):.3f} s to verify")
         print(f"bytes: median {median(sizes):.0f}, most {max(sizes)}")
     if ratios:
-        print(f"the fastest peer takes {geometric_mean(ratios):.2f} times as long as both,", end=" ")
-        print(f"and less on {sum(ratio < 1 for ratio in ratios)} of {len(ratios)}")
+        mean, lost = geometric_mean(ratios), sum(ratio < 1 for ratio in ratios)
+        print(f"the fastest peer takes {mean:.2f} times as long as both, and less on {lost}")
 
 
 if __name__ == "__main__":

@@ -251,9 +251,15 @@ fn a_product_that_decays_stays_in_its_range() {
         let [a, b] = factors.map(|x| builder.unary(Powi(rng.i32(-3..=3)), x));
         let product = builder.binary([Pair::Mul, Pair::Div][rng.usize(..2)], a, b);
         let node = builder.node(product);
-        let graph = builder.finish(1, Vec::new(), Some(node)).unwrap();
-        let value = graph.evaluate(&[Interval::point(at)])[node];
-        if let Some(range) = graph.decay(&graph.evaluate(&graph.domains[..1]), node) {
+        let both = builder.sum(vec![(Interval::ONE, a), (k, b), (c, product)]);
+        let sum = builder.node(both);
+        let graph = builder.finish(1, Vec::new(), Some(sum)).unwrap();
+        let values = graph.evaluate(&[Interval::point(at)]);
+        let (value, mut state) = (values[node], graph.evaluate(&graph.domains[..1]));
+        state[sum] = values[sum];
+        let is_refuted = (0..sum).any(|divisor| graph.is_outweighed(&state, sum, divisor));
+        assert!(values[sum].is_empty() || !is_refuted, "{graph:?}");
+        if let Some(range) = graph.decay(&state, node) {
             assert!(value.is_empty() || range.intersects(value), "{graph:?}");
             bounded += usize::from(range.is_bounded() && value.is_bounded());
         }

@@ -80,7 +80,7 @@ def test_two_workers_prove_what_one_thread_does(cluster, model, expected):
 
 
 def test_what_a_cluster_finds_is_certified(cluster, tmp_path):
-    model, before = waves(3), tasks_run(cluster.client)
+    model, before = waves(4), tasks_run(cluster.client)
     result = sb.solve(model, client=cluster.client, certificate=tmp_path / "proof", **SHORT)
     assert tasks_run(cluster.client) != before
     assert result.complete and result.boxes == sb.solve(model).boxes != ()
