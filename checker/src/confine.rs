@@ -48,13 +48,7 @@ impl Confinement {
 
     /// The variables, each with a range that holds it.
     pub(crate) fn ranges(self) -> impl Iterator<Item = (usize, Interval)> {
-        let most = self
-            .0
-            .values()
-            .flatten()
-            .fold(0.0_f64, |most, &x| most.max(x));
-        self.0
-            .into_keys()
-            .map(move |x| (x, Interval::new(-most, most)))
+        let most = (self.0.values().flatten()).fold(0.0_f64, |most, &x| most.max(x));
+        (self.0.into_keys()).map(move |x| (x, Interval::new(-most, most)))
     }
 }

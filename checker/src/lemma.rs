@@ -53,13 +53,7 @@ impl Lemmas {
     /// Checks a lemma and takes note of it. After an error, the graph means nothing.
     pub fn prove(&mut self, graph: &mut Graph, lemma: Lemma) -> Result<(), &'static str> {
         const LONG: &str = "an identity takes more work than the limit";
-        let (work, mut power) = (&mut { limits::WORK }, vec![(Rational::NEG_ONE, vec![])]);
-        let mut sum = Sum::from([(vec![], Rational::NEG_ONE)]);
-        for _ in 0..lemma.power {
-            sum.clear();
-            add_product(&mut sum, &power, &lemma.zero, work).ok_or(LONG)?;
-            power = sum.iter().map(|(x, y)| (y.clone(), x.clone())).collect();
-        }
+        let (mut sum, work) = (Sum::new(), &mut { limits::WORK });
         for (number, cofactor) in &lemma.multiples {
             let axiom = graph.axiom(*number);
             let earlier = || self.0.get(number.checked_sub(3 * graph.numbers.len())?);
@@ -68,7 +62,15 @@ impl Lemmas {
             let fact = fact.ok_or("an identity rests on what is not known to be 0")?;
             add_product(&mut sum, fact, cofactor, work).ok_or(LONG)?;
         }
-        if !sum.values().all(Rational::is_zero) {
+        // A few bytes could ask for a vast power. A true one has no more terms than the other side.
+        *work = (limits::WORK - *work).saturating_mul(1 << 10).min(*work);
+        let mut power = Sum::from([(vec![], Rational::ONE)]);
+        for _ in 0..lemma.power {
+            let lower = Vec::from_iter(std::mem::take(&mut power).into_iter().map(|(x, y)| (y, x)));
+            add_product(&mut power, &lower, &lemma.zero, work).ok_or(LONG)?;
+        }
+        let is_term = |term: &(_, &Rational)| !term.1.is_zero();
+        if !sum.iter().filter(is_term).eq(power.iter().filter(is_term)) {
             return Err("the two sides of an identity differ");
         }
         if lemma.is_kept {
@@ -115,8 +117,7 @@ impl Graph {
         }
         let node = self.push(Operation::Linear(constant, terms))?;
         self.relations[node].push(Relation::Equal);
-        self.conditions
-            .push(Condition::Holds(node, Relation::Equal));
+        (self.conditions).push(Condition::Holds(node, Relation::Equal));
         Some(())
     }
 }

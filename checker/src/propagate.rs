@@ -229,8 +229,7 @@ impl<'a> Propagator<'a> {
         for (&(factor, x), &(before, term)) in terms.iter().zip(&self.partial_sums).rev() {
             let allowed = rest - before;
             if !term.is_subset(allowed) {
-                self.projected
-                    .push((x, reverse::mul(allowed, factor, state[x])));
+                (self.projected).push((x, reverse::mul(allowed, factor, state[x])));
             }
             rest -= term;
         }

@@ -11,9 +11,11 @@ use surebox_search::{Model, Solver};
 /// The signature, the version, a count of nodes below 128, and the ceiling.
 const HEADER: usize = 26;
 
-fn model(domain: &str) -> Model {
-    let text =
-        format!("variables x in {domain}; y; constraints y = x^2/exp(y); x*x + y^3 = 1; end");
+/// The roots of the second are double, and its certificate has lemmas.
+const SYSTEMS: [&str; 2] = ["y = x^2/exp(y); x*x + y^3 = 1", "x^2 + y^2 = 2; y = 1/x"];
+
+fn model(domain: &str, system: &str) -> Model {
+    let text = format!("variables x in {domain}; y; constraints {system}; end");
     (surebox_formats::read_model("fuzz.mbx", text.as_bytes(), None).unwrap()).model
 }
 
@@ -25,18 +27,19 @@ fn roots(model: &Model) -> Results {
     )
 }
 
-static CASE: LazyLock<(Model, Results, Vec<u8>)> = LazyLock::new(|| {
-    let (whole, mut honest) = (model("[-2,2]"), Vec::new());
-    (Certifier::new(&whole)
-        .unwrap()
-        .write(&roots(&whole), &mut honest))
-    .unwrap();
-    (whole, roots(&model("[0,2]")), honest)
+static CASES: LazyLock<[(Model, Results, Vec<u8>); 2]> = LazyLock::new(|| {
+    SYSTEMS.map(|system| {
+        let (whole, mut honest) = (model("[-2,2]", system), Vec::new());
+        let certifier = Certifier::new(&whole).unwrap();
+        certifier.write(&roots(&whole), &mut honest).unwrap();
+        (whole, roots(&model("[0,2]", system)), honest)
+    })
 });
 
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {
-    let (model, one_root, honest) = &*CASE;
-    let certifier = Certifier::new(model).unwrap().threads(1);
-    assert!(certifier.check(one_root, body).is_err());
-    assert!((certifier.check(one_root, &[&honest[..HEADER], body].concat()[..])).is_err());
+    for (model, one_root, honest) in &*CASES {
+        let certifier = Certifier::new(model).unwrap().threads(1);
+        assert!(certifier.check(one_root, body).is_err());
+        assert!((certifier.check(one_root, &[&honest[..HEADER], body].concat()[..])).is_err());
+    }
 });

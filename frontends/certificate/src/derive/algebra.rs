@@ -24,6 +24,8 @@ pub(super) struct Algebra {
     refutations: usize,
     /// The most work that the separating equations have been given.
     tried: u64,
+    /// What they would have been given when they were last thought of.
+    considered: u64,
 }
 
 impl Algebra {
@@ -34,6 +36,7 @@ impl Algebra {
             written: 0,
             refutations: 0,
             tried: 0,
+            considered: 0,
         }
     }
 
@@ -47,16 +50,21 @@ impl Algebra {
         work: f64,
     ) -> Option<Vec<u8>> {
         let (first, stop) = (self.proved.next(&goal.graph), goal.stop);
-        let earned = stuck.map_or(SHARE * work, |_| f64::INFINITY);
+        let is_urgent = stuck.is_some() || work > LATE * goal.most_work;
+        let earned = if is_urgent {
+            f64::INFINITY
+        } else {
+            SHARE * work
+        };
         let left = earned.min(LAST_RESORT * goal.effort) as u64;
-        if left > self.tried.saturating_mul(4) || stuck.is_some() && left > self.tried {
+        let is_due = left > self.considered.saturating_mul(4);
+        if is_due {
+            self.considered = left;
+        }
+        if left > self.tried && (is_urgent || is_due && is_out_of_reach(goal, open)) {
             self.tried = left;
-            let is_wanted =
-                stuck.is_some() || work > LATE * goal.most_work || is_out_of_reach(goal, open);
-            if is_wanted
-                && let Some(lemmas) =
-                    lemma::separating(&goal.graph, self.nodes, first, &mut Budget { left, stop })
-            {
+            let budget = &mut Budget { left, stop };
+            if let Some(lemmas) = lemma::separating(&goal.graph, self.nodes, first, budget) {
                 self.tried = u64::MAX;
                 if let Some(bytes) = self.adopt(lemmas, &mut goal.graph, open) {
                     return Some(bytes);

@@ -67,13 +67,12 @@ fn comparisons(condition: &Condition, state: &[Interval], found: &mut Vec<usize>
 /// What a comparison counts for, if it varies by `variation`. One that is nearly settled counts for
 /// less, or a variable that many share would be split for ever while others stay wide.
 fn urgency(graph: &Graph, state: &[Interval], top: usize, variation: f64) -> f64 {
-    let (Operation::Linear(_, terms), None) = (&graph.nodes[top], graph.objective) else {
-        return 1.0;
+    let size = |factor: Interval, x: usize| (factor * state[x]).mag().min(CAP);
+    let size = match &graph.nodes[top] {
+        Operation::Linear(_, terms) => terms.iter().map(|&(factor, x)| size(factor, x)).sum(),
+        _ => size(Interval::ONE, top),
     };
-    let sizes = terms
-        .iter()
-        .map(|&(factor, x)| (factor * state[x]).mag().min(CAP));
-    (variation / sizes.sum::<f64>()).min(1.0).sqrt()
+    (variation / size).min(1.0).sqrt()
 }
 
 /// For each node, the sum over the comparisons of its share in their variation, if it is a variable.
