@@ -17,7 +17,7 @@ const CLUSTER: f64 = 1e-7;
 /// A box grows by at most about this share of its size. Rounding hides so much of a fourfold root.
 const FURTHEST: f64 = 1e-3;
 /// A proved box that the verifier cannot confirm is tried with these multiples of its width added.
-const GROWTH: [f64; 4] = [1.0, 32.0, 1e3, 1e5];
+const GROWTH: [f64; 2] = [1.0, 1e3];
 
 /// When the bounds on an optimum are close enough.
 #[derive(Clone, Copy, Debug)]

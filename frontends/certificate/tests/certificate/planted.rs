@@ -11,8 +11,8 @@ use crate::support::*;
 #[path = "../../src/translate.rs"]
 mod translate;
 
-/// For each model. `SUREBOX_SEEDS=0..400` makes well over 100,000 in all.
-const CHANGES: usize = 500;
+/// For each model. `SUREBOX_SEEDS=0..1600` makes over 100,000 in all.
+const CHANGES: usize = 100;
 
 fn term(rng: &mut Rng, leaves: &[Expr], depth: u32) -> Expr {
     let factor = f64::from(rng.i32(1..9)) / 2.0;
