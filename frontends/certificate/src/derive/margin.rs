@@ -14,7 +14,7 @@ const SHARE: f64 = 1.0 / 1024.0;
 const ROUNDING: f64 = 1e-12;
 /// About a root that may be multiple, rounding hides the square root of its own size.
 const CLUSTER: f64 = 1e-7;
-/// A box grows by at most about this share of its size. Rounding hides so much of a fourfold root.
+/// A box grows over states within this share of its size. Rounding hides less about a fourfold root.
 const FURTHEST: f64 = 1e-3;
 /// A proved box that the verifier cannot confirm is tried with these multiples of its width added.
 const GROWTH: [f64; 2] = [1.0, 1e3];
@@ -133,11 +133,15 @@ pub(super) fn reaching(model: &Model, region: &Region, state: &[Interval]) -> Re
         .zip(state)
         .map(|(side, x)| side.hull(*x));
     let hull = Region::new(region.kind(), hull);
-    let with = |kind| {
-        wider(model, &hull, kind, |width, size| {
-            2.0 * width + ROUNDING * size
-        })
+    let far = wider(model, &hull, hull.kind(), |width, size| {
+        2.0 * width + ROUNDING * size
+    });
+    // A side that holds the state's stays, or it would grow each time that another does.
+    let side = |(k, &old): (usize, &Interval)| match state[k].is_subset(old) {
+        true => old,
+        false => far.bounds()[k],
     };
+    let with = |kind| Region::new(kind, region.bounds().iter().enumerate().map(side));
     let mut verifier = Verifier::new(model)
         .ok()
         .filter(|_| region.kind().is_proved());
