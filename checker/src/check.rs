@@ -1,13 +1,15 @@
 //! Going through a certificate, round by round.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Read};
 
 use rayon::prelude::*;
 use surebox_interval_core::{DefaultMode, Interval};
 
+use self::Rejection::Unproved;
 use crate::format::Reader;
-use crate::{Claim, Empty, Graph, MAGIC, Propagator, Step, VERSION};
+use crate::{Claim, Empty, Graph, LEMMAS, Lemmas, MAGIC, Propagator, Step, VERSION};
 
 /// What bounds the checker's memory, and its time for one step.
 pub mod limits {
@@ -23,6 +25,16 @@ pub mod limits {
     pub const SUMS: usize = 1 << 12;
     /// The most items in any other list.
     pub const ITEMS: usize = 1 << 22;
+    /// The most bytes in all the lemmas.
+    pub const LEMMA_BYTES: usize = 1 << 24;
+    /// The most bytes in a numerator or a denominator.
+    pub const INTEGER_BYTES: usize = 1 << 12;
+    /// The most symbols in a term.
+    pub const DEGREE: usize = 255;
+    /// The most work in multiplying out one identity.
+    pub const WORK: usize = 1 << 28;
+    /// The most nodes that lemmas add to a graph, and the most terms in one that joins it.
+    pub const ADDED: usize = 1 << 16;
     /// The most ranges in all the states that are open at once, counting one more for each state.
     pub const RANGES: usize = 1 << 26;
 }
@@ -44,10 +56,16 @@ pub enum Rejection {
     Stopped,
 }
 
+pub(crate) type Result<T, E = Rejection> = std::result::Result<T, E>;
 type State = Vec<Interval>;
 
+const CROWDED: &str = "the boxes that are open at once take more than 1 GiB";
+
 struct Checker<'a> {
-    graph: &'a Graph,
+    graph: Cow<'a, Graph>,
+    lemmas: Lemmas,
+    /// The bytes that lemmas may yet take.
+    lemma_room: usize,
     claim: &'a Claim,
     must_stop: &'a (dyn Fn() -> bool + Sync),
 }
@@ -67,14 +85,14 @@ pub fn check(
     claim: &Claim,
     certificate: impl Read,
     must_stop: &(dyn Fn() -> bool + Sync),
-) -> Result<BTreeSet<usize>, Rejection> {
+) -> Result<BTreeSet<usize>> {
     let _mode = DefaultMode::enter();
-    let mut reader = Reader {
-        source: io::BufReader::new(certificate),
-        offset: 0,
-    };
-    let checker = Checker {
-        graph,
+    let source = io::BufReader::new(certificate);
+    let mut reader = Reader { source, offset: 0 };
+    let mut checker = Checker {
+        graph: Cow::Borrowed(graph),
+        lemmas: Lemmas::default(),
+        lemma_room: limits::LEMMA_BYTES,
         claim,
         must_stop,
     };
@@ -82,29 +100,29 @@ pub fn check(
     let mut open = Vec::from_iter(Propagator::new(graph).start(ceiling));
     let mut assumed = BTreeSet::new();
     while !open.is_empty() {
-        for remainder in checker.round(&mut reader, &mut open)? {
+        let count = reader.natural()?;
+        if count == LEMMAS {
+            open = checker.learn(&mut reader, open)?;
+            continue;
+        }
+        for remainder in checker.round(count, &mut reader, &mut open)? {
             open.extend(remainder.deferred);
             assumed.extend(remainder.assumed);
         }
     }
     let end = reader.offset;
     if reader.natural()? != 0 || !reader.bytes(1)?.is_empty() {
-        return Err(Rejection::Unproved(
-            end,
-            "it goes on after the end of the proof",
-        ));
+        return Err(Unproved(end, "it goes on after the end of the proof"));
     }
     Ok(assumed)
 }
 
 impl Checker<'_> {
     /// Gives the ceiling on the objective. A solution above it keeps to the claimed bound.
-    fn header(&self, reader: &mut Reader<impl Read>) -> Result<f64, Rejection> {
+    fn header(&self, reader: &mut Reader<impl Read>) -> Result<f64> {
         if reader.bytes(MAGIC.len())? != MAGIC {
-            return Err(Rejection::Malformed(
-                0,
-                "it does not begin as a certificate does",
-            ));
+            let cause = "it does not begin as a certificate does";
+            return Err(Rejection::Malformed(0, cause));
         }
         if reader.natural()? != VERSION {
             return Err(reader.fault("it is in a version of the format that is not known here"));
@@ -118,34 +136,59 @@ impl Checker<'_> {
             }
             _ => "it was made for a weaker bound than the result's",
         };
-        Err(Rejection::Unproved(reader.offset, cause))
+        Err(Unproved(reader.offset, cause))
+    }
+
+    /// Checks a round of lemmas, and narrows the open states by the equations that they add.
+    fn learn(&mut self, reader: &mut Reader<impl Read>, open: Vec<State>) -> Result<Vec<State>> {
+        let bytes = reader.block(self.lemma_room, "the lemmas take more than 16 MiB")?;
+        self.lemma_room -= bytes.len();
+        let (source, offset) = (&bytes[..], reader.offset - bytes.len() as u64);
+        let mut reader = Reader { source, offset };
+        while !reader.source.is_empty() {
+            self.proceed()?;
+            let (offset, lemma) = (reader.offset, reader.lemma()?);
+            (self.lemmas.prove(self.graph.to_mut(), lemma))
+                .map_err(|cause| Unproved(offset, cause))?;
+        }
+        if open.len() > self.most_open() {
+            return Err(reader.fault(CROWDED));
+        }
+        let (mut propagator, mut left) = (Propagator::new(&self.graph), Vec::new());
+        for state in open {
+            self.proceed()?;
+            left.extend(propagator.extend(state));
+        }
+        Ok(left)
+    }
+
+    fn proceed(&self) -> Result<()> {
+        (!(self.must_stop)())
+            .then_some(())
+            .ok_or(Rejection::Stopped)
+    }
+
+    fn most_open(&self) -> usize {
+        limits::RANGES / (self.graph.nodes.len() + 1)
     }
 
     /// Checks the next parts, each of which starts from one of the last open states.
     fn round(
         &self,
+        count: usize,
         reader: &mut Reader<impl Read>,
         open: &mut Vec<State>,
-    ) -> Result<Vec<Remainder>, Rejection> {
-        let count = reader.natural()?;
+    ) -> Result<Vec<Remainder>> {
         if count == 0 || count > open.len().min(limits::PARTS) {
             let cause = "a round does not fit the boxes that are left to decide";
-            return Err(Rejection::Unproved(reader.offset, cause));
+            return Err(Unproved(reader.offset, cause));
         }
         let states = open.split_off(open.len() - count);
-        let room =
-            (limits::RANGES / (self.graph.nodes.len() + 1)).saturating_sub(open.len()) / count;
+        let room = self.most_open().saturating_sub(open.len()) / count;
         let mut parts = Vec::new();
         for state in states {
-            let length = reader.natural()?;
-            if length > limits::PART_BYTES {
-                return Err(reader.fault("a part is longer than 32 MiB"));
-            }
-            let (offset, bytes) = (reader.offset, reader.bytes(length)?);
-            if bytes.len() < length {
-                return Err(reader.fault("it is cut off"));
-            }
-            parts.push((state, offset, bytes));
+            let bytes = reader.block(limits::PART_BYTES, "a part is longer than 32 MiB")?;
+            parts.push((state, reader.offset - bytes.len() as u64, bytes));
         }
         let check = |(state, offset, bytes): (State, u64, Vec<u8>)| {
             let source = &bytes[..];
@@ -159,31 +202,21 @@ impl Checker<'_> {
         outcomes.into_iter().collect()
     }
 
-    fn part(
-        &self,
-        state: State,
-        mut reader: Reader<&[u8]>,
-        room: usize,
-    ) -> Result<Remainder, Rejection> {
+    fn part(&self, state: State, mut reader: Reader<&[u8]>, room: usize) -> Result<Remainder> {
         let _mode = DefaultMode::enter();
-        let mut propagator = Propagator::new(self.graph);
+        let mut propagator = Propagator::new(&self.graph);
         let (mut stack, mut remainder) = (vec![state], Remainder::default());
         while let Some(state) = stack.pop() {
-            if (self.must_stop)() {
-                return Err(Rejection::Stopped);
-            }
+            self.proceed()?;
             if stack.len() + remainder.deferred.len() >= room {
-                return Err(reader.fault("the boxes that are open at once take more than 1 GiB"));
+                return Err(reader.fault(CROWDED));
             }
             let (offset, step) = (reader.offset, reader.step()?);
             (self.apply(&step, state, &mut propagator, &mut stack, &mut remainder))
-                .map_err(|cause| Rejection::Unproved(offset, cause))?;
+                .map_err(|cause| Unproved(offset, cause))?;
         }
         if !reader.source.is_empty() {
-            return Err(Rejection::Unproved(
-                reader.offset,
-                "a part has steps left over",
-            ));
+            return Err(Unproved(reader.offset, "a part has steps left over"));
         }
         Ok(remainder)
     }
@@ -197,11 +230,13 @@ impl Checker<'_> {
         stack: &mut Vec<State>,
         remainder: &mut Remainder,
     ) -> Result<(), &'static str> {
-        let (graph, claim) = (self.graph, self.claim);
+        let (graph, claim) = (&*self.graph, self.claim);
         let closed_if = |holds: bool, cause| holds.then_some(Err(Empty)).ok_or(cause);
         let outcome = match *step {
-            Step::Split(node, _) | Step::Slice(node, _) if !graph.is_required(node) => {
-                return Err("a box is cut along something that may have no value");
+            Step::Split(node, _) | Step::Slice(node, _) | Step::Tangent(node, _)
+                if !graph.is_required(node) =>
+            {
+                return Err("a step rests on something that may have no value");
             }
             Step::Split(node, point) => {
                 let (mut upper, above) = (state.clone(), Interval::new(point, f64::INFINITY));
@@ -211,6 +246,14 @@ impl Checker<'_> {
             Step::Slice(node, ref points) => propagator.slice(&mut state, node, points),
             Step::Combine(ref cuts, ref sums) => (propagator.combine(&mut state, cuts, sums))
                 .ok_or("a combination has a cut that does not exist")?,
+            Step::Tangent(node, ref point) if point.len() == graph.declared => {
+                propagator.tangent(&mut state, node, point)
+            }
+            Step::Tangent(..) => return Err("a point does not fit the model"),
+            Step::Decay(node) => {
+                let range = graph.decay(&state, node).ok_or("no factor decays")?;
+                propagator.restrict(&mut state, node, range)
+            }
             Step::Outweigh(sum, divisor) => closed_if(
                 graph.is_outweighed(&state, sum, divisor),
                 "a term does not outweigh the rest of its sum",
@@ -221,13 +264,10 @@ impl Checker<'_> {
             )?,
             Step::Root(region, ref test) => {
                 let is_assumed = claim.isolates(graph, &state, region, test);
-                remainder
-                    .assumed
-                    .extend((is_assumed == Some(true)).then_some(region));
-                closed_if(
-                    is_assumed.is_some(),
-                    "a root is not shown to be one of the result's",
-                )?
+                let is_assumed =
+                    is_assumed.ok_or("a root is not shown to be one of the result's")?;
+                remainder.assumed.extend(is_assumed.then_some(region));
+                Err(Empty)
             }
             Step::Bounded => closed_if(
                 claim.bounds(graph, &state),

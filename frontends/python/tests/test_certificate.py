@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from support import parabola_and_circle
 
@@ -20,11 +22,28 @@ def test_a_certificate_checks_with_its_own_result_only(tmp_path):
         sb.check_certificate(model, result, path)
 
 
+def test_the_model_of_a_plain_function_comes_with_its_result(tmp_path):
+    path = tmp_path / "proof"
+    best = sb.minimize(lambda x: x**4 - x, (-9, 9), certificate=path)
+    sb.check_certificate(best.model, best, path)
+    result = sb.roots(lambda x: (x**2 - 2) ** 2, (-9, 9), certificate=path)
+    sb.check_certificate(result.model, result, path)
+    with pytest.raises(sb.Error, match="does not prove"):
+        sb.check_certificate(sb.roots(lambda x: (x**2 - 3) ** 2, (-9, 9)).model, result, path)
+    assert not hasattr(pickle.loads(pickle.dumps(result)), "model")
+
+
 def test_a_contractor_that_drops_a_root_leaves_no_file(tmp_path):
     right = sb.Contractor(["x"], lambda x: x & sb.Interval(0, 9))
     with pytest.raises(sb.Error, match="cannot rule out") as caught:
         sb.solve(parabola_and_circle(), contractors=[right], certificate=tmp_path / "proof")
     assert len(caught.value.result) == 1 and not list(tmp_path.iterdir())
+
+
+def test_the_work_limit_ends_a_certificate_and_keeps_the_result(tmp_path):
+    with pytest.raises(sb.Error, match="certificate_effort=10") as caught:
+        sb.solve(parabola_and_circle(), certificate=tmp_path / "proof", certificate_effort=0)
+    assert len(caught.value.result) == 2 and not list(tmp_path.iterdir())
 
 
 def test_a_resumed_optimum_is_certified(tmp_path):

@@ -14,11 +14,23 @@ const BYTES: usize = 1 << 20;
 const REFUTATION: f64 = 1.0;
 /// The tools are used again on a state while they gain this many bits.
 const AGAIN: f64 = 1.5;
+/// A step that gains fewer bits is not worth checking, and is taken back.
+const KEPT: f64 = 0.1;
+/// A range below this in size is left to plain narrowing.
+const HUGE: f64 = 1e100;
+/// Beside an ill-conditioned root, rounding may hide that a state which is this near has none.
+const BLUR: f64 = 1e-7;
 
 pub(super) struct Part {
     pub(super) bytes: Vec<u8>,
     pub(super) deferred: Vec<State>,
     pub(super) pace: Pace,
+    /// A deferred state that can be neither closed nor split.
+    pub(super) stuck: Option<State>,
+    /// The boxes that its tests of roots rest on.
+    pub(super) tested: Vec<usize>,
+    /// What it took, in revisions.
+    pub(super) work: f64,
 }
 
 pub(super) struct Search<'a> {
@@ -26,6 +38,9 @@ pub(super) struct Search<'a> {
     pub(super) propagator: Propagator<'a>,
     bytes: Vec<u8>,
     pace: Pace,
+    tested: Vec<usize>,
+    /// The work beyond the propagator's own.
+    work: f64,
 }
 
 /// By how many halvings some ranges are narrower than they were.
@@ -49,28 +64,56 @@ impl<'a> Search<'a> {
             propagator: Propagator::new(&goal.graph),
             bytes: Vec::new(),
             pace,
+            tested: Vec::new(),
+            work: 0.0,
         }
     }
 
     pub(super) fn record(&mut self, step: &Step) {
+        if let Step::Root(region, _) = *step {
+            self.tested.push(region);
+        }
         step.encode(&mut self.bytes);
     }
 
-    fn must_end(&self) -> bool {
-        self.bytes.len() > BYTES || (self.goal.stop)().is_some()
+    /// Keeps a step that was tried on a copy of the state, or takes it back.
+    pub(super) fn settle(
+        &mut self,
+        state: &mut State,
+        trial: &mut State,
+        outcome: Result<(), Empty>,
+        step: impl FnOnce() -> Step,
+    ) -> Result<(), Empty> {
+        if outcome.is_ok() && bits(&state[..self.goal.graph.declared], trial) < KEPT {
+            trial.copy_from_slice(state);
+        } else {
+            self.record(&step());
+            state.copy_from_slice(trial);
+        }
+        outcome
     }
 
-    /// Makes at most `room` splits. The error is a state that can be neither closed nor split.
-    pub(super) fn part(mut self, state: State, room: usize) -> Result<Part, State> {
+    fn must_end(&self) -> bool {
+        self.bytes.len() > BYTES
+            || self.work() > self.goal.most_work
+            || (self.goal.stop)().is_some()
+    }
+
+    fn work(&self) -> f64 {
+        self.work + self.propagator.revisions() as f64
+    }
+
+    /// Makes at most `room` splits.
+    pub(super) fn part(mut self, state: State, room: usize) -> Part {
         let _mode = DefaultMode::enter();
         let regions = match &self.goal.claim {
             Claim::Covered(regions) => &regions[..],
             Claim::AtLeast(_) => &[],
         };
         let mut stack = vec![(state, Vec::from_iter(0..regions.len()))];
-        let (mut deferred, mut splits) = (Vec::new(), 0);
+        let (mut deferred, mut splits, mut stuck) = (Vec::new(), 0, None);
         while let Some((mut state, mut near)) = stack.pop() {
-            if splits >= room.min(SPLITS) || self.must_end() {
+            if splits >= room.min(SPLITS) || stuck.is_some() || self.must_end() {
                 self.record(&Step::Defer);
                 deferred.push(state);
                 continue;
@@ -80,7 +123,9 @@ impl<'a> Search<'a> {
             };
             let graph = &self.goal.graph;
             let Some((node, point)) = face.or_else(|| split::choose(graph, &state, splits)) else {
-                return Err(state);
+                stuck = Some(state.clone());
+                stack.push((state, near));
+                continue;
             };
             splits += 1;
             self.record(&Step::Split(node, point));
@@ -91,11 +136,14 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        Ok(Part {
+        Part {
+            stuck,
+            work: self.work(),
+            tested: self.tested,
             bytes: self.bytes,
             deferred,
             pace: self.pace,
-        })
+        }
     }
 
     /// Narrows a state while that pays, or closes it. Gives a face of the result's boxes, if it is
@@ -107,6 +155,8 @@ impl<'a> Search<'a> {
     ) -> Result<Option<(usize, f64)>, Empty> {
         let mut gain = f64::INFINITY;
         loop {
+            self.work += (state.len() + near.len()) as f64;
+            self.decay(state)?;
             if let Some(step) = self.closing_step(state, near) {
                 self.record(&step);
                 return Err(Empty);
@@ -126,12 +176,14 @@ impl<'a> Search<'a> {
 
     /// Uses a tool, and gives the bits gained.
     fn apply(&mut self, tool: Tool, state: &mut State) -> Result<f64, Empty> {
-        let before = state[..self.goal.graph.declared()].to_vec();
+        let before = state[..self.goal.graph.declared].to_vec();
         let (revisions, mut work) = (self.propagator.revisions(), 0.0);
         let outcome = match tool {
             Tool::Shaving => self.shave(state),
             Tool::Relaxation => self.relax(state, &mut work),
+            Tool::Tangents => self.touch(state, &mut work),
         };
+        self.work += work;
         work += (self.propagator.revisions() - revisions) as f64;
         let gain = outcome.map(|()| bits(&before, state));
         self.pace
@@ -150,23 +202,45 @@ impl<'a> Search<'a> {
         outcome
     }
 
+    /// Bounds the products that have a huge factor, where another one outweighs it.
+    fn decay(&mut self, state: &mut State) -> Result<(), Empty> {
+        let graph = &self.goal.graph;
+        for (node, operation) in graph.nodes.iter().enumerate() {
+            if matches!(operation, Operation::Binary(..))
+                && (operation.operands().chain([node])).any(|x| state[x].mag() > HUGE)
+                && let Some(range) = graph.decay(state, node)
+                && let left = state[node].intersect(range)
+                && (left.is_empty() || left.width() < 0.5 * state[node].width())
+            {
+                self.record(&Step::Decay(node));
+                self.propagator.restrict(state, node, range)?;
+            }
+        }
+        Ok(())
+    }
+
     fn closing_step(&self, state: &State, near: &mut Vec<usize>) -> Option<Step> {
         let Goal { graph, claim, .. } = self.goal;
         if claim.bounds(graph, state) {
             return Some(Step::Bounded);
         }
         if let Claim::Covered(regions) = claim {
-            near.retain(|&k| {
-                regions[k]
-                    .bounds
-                    .iter()
-                    .zip(state)
-                    .all(|(a, b)| a.intersects(*b))
-            });
+            let meets = |k: usize, blur: f64| {
+                let blurred = |x: Interval| x + Interval::new(-blur, blur) * x.mig().max(1.0);
+                let mut sides = regions[k].bounds.iter().zip(state);
+                sides.all(|(a, b)| a.intersects(*b) || blur > 0.0 && blurred(*a).intersects(*b))
+            };
+            let is_root = |k: usize| !self.goal.is_paving && regions[k].has_solution;
+            near.retain(|&k| meets(k, if is_root(k) { BLUR } else { 0.0 }));
             if let Some(&region) = near.iter().find(|&&k| claim.covers(graph, state, k)) {
                 return Some(Step::Covered(region));
             }
-            if let [region] = near[..]
+            let mut met = near.iter().filter(|&&k| meets(k, 0.0));
+            let only = match (met.next(), met.next(), &near[..]) {
+                (Some(&region), None, _) | (None, _, &[region]) => Some(region),
+                _ => None,
+            };
+            if let Some(region) = only
                 && let Some(test) = root::propose(graph, state, &regions[region].bounds)
                 && claim.isolates(graph, state, region, &test).is_some()
             {
@@ -177,11 +251,9 @@ impl<'a> Search<'a> {
     }
 
     fn outweighed(&self, state: &State) -> Option<Step> {
-        /// A term below this in size is left to plain ranges.
-        const HUGE: f64 = 1e100;
         let graph = &self.goal.graph;
         let sums = graph
-            .nodes()
+            .nodes
             .iter()
             .enumerate()
             .filter(|(_, x)| matches!(x, Operation::Linear(..)));
