@@ -3,7 +3,8 @@
 //! This is plumbing for the other Surebox crates, and its API may change.
 //!
 //! A [`Quotient`] holds consequences of some equations that leave finitely many complex roots. It
-//! gives boxes that cover the real ones, or each of them exactly, whatever its multiplicity.
+//! gives boxes that cover the real ones, or each of them exactly, whatever its multiplicity. A
+//! [`Homotopy`] gives such boxes far sooner, if all complex roots are simple.
 //!
 //! ```
 //! use surebox_algebra::{Budget, Polynomial, Quotient};

@@ -7,8 +7,8 @@ pub enum Technique {
     /// HC4 on the tape. Without it the model is decomposed into primitive constraints, and
     /// shaving and the relaxation, which work on the tape, have nothing to do.
     Hc4,
-    /// Solving the linear equations beforehand, bounding variables by their behaviour at infinity, and
-    /// optimising independent parts apart.
+    /// Solving the linear equations beforehand, bounding variables by their behaviour at infinity,
+    /// folding a symmetric domain, and optimising independent parts apart.
     Presolve,
     /// Completing squares, naming shared partial sums, and reading a sum of many squares as a fit.
     Rewriting,
@@ -22,7 +22,7 @@ pub enum Technique {
     Simplex,
     /// Choosing among the costly contractors by gain per work. Without it, each always runs.
     Adaptivity,
-    /// Exact algebra, for roots with no bounds and for multiple ones.
+    /// Continuation and exact algebra: for dense polynomial systems, roots with no bounds and multiple ones.
     Algebra,
 }
 

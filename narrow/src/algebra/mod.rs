@@ -1,4 +1,4 @@
-//! What exact algebra says of a problem: dependent equations, boxes that cover the roots, and
+//! What algebra says of a problem: dependent equations, boxes that cover the roots, and
 //! equations with their denominators cleared. Each is tried only on demand, under a budget.
 
 mod continuation;

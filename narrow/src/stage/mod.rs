@@ -156,7 +156,7 @@ pub enum Effect {
 /// When a stage runs on a box.
 ///
 /// Unless it is `Always`, a stage is *paced*: one whose gain is small for its work waits until the
-/// others have done up to fifty times that work.
+/// others have done up to two hundred times that work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Timing {
