@@ -239,6 +239,12 @@ impl Oracle {
             Unary::Exp | Unary::Sinh | Unary::Cosh | Unary::Tanh if is_large => {
                 return Err(Lack::Undecided);
             }
+            // Both precisions may have lost the same small term of a huge angle, and so agree.
+            Unary::Sin | Unary::Cos | Unary::Tan
+                if x[0].inexact() && x[0].exponent() > Some(50) =>
+            {
+                return Err(Lack::Undecided);
+            }
             Unary::Exp => BigFloat::exp,
             Unary::Ln => require(against(0.0)? > 0).map(|()| BigFloat::ln)?,
             Unary::Sin => BigFloat::sin,
