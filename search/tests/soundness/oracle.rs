@@ -121,7 +121,12 @@ fn side(x: &Values, threshold: &BigFloat) -> Result<i32, Lack> {
 }
 
 fn quotients(above: &Values, below: &Values, precisions: &[usize]) -> Values {
-    let quotient = |(i, &bits): (usize, &usize)| above[i].div(&below[i], bits, ToEven);
+    let quotient = |(i, &bits): (usize, &usize)| {
+        // The library takes every quotient of 0 for exact, even if that 0 was rounded.
+        let mut quotient = above[i].div(&below[i], bits, ToEven);
+        quotient.set_inexact(quotient.inexact() || above[i].inexact());
+        quotient
+    };
     precisions.iter().enumerate().map(quotient).collect()
 }
 
