@@ -48,6 +48,7 @@ pub struct Solver<'a> {
     redundant: Vec<Box<dyn Contractor<Interval>>>,
     /// One more than the largest variable that a contractor uses.
     contracted: usize,
+    has_filters: bool,
     isa: Isa,
     without: Vec<Technique>,
     eps: Option<f64>,
@@ -68,6 +69,7 @@ impl<'a> Solver<'a> {
             has_own_pipeline: false,
             redundant: Vec::new(),
             contracted: 0,
+            has_filters: false,
             isa: Isa::best(),
             without: Vec::new(),
             eps: None,
@@ -106,6 +108,7 @@ impl<'a> Solver<'a> {
     /// rest on knowing every constraint are off for its variables.
     pub fn contractor(mut self, contractor: impl Contractor<Interval> + 'static) -> Self {
         self.note_variables(contractor.variables());
+        self.has_filters = true;
         self.pruner = self.pruner.filter(contractor);
         self
     }

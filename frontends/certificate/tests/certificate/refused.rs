@@ -177,7 +177,9 @@ impl Stage for Unsound {
 fn what_an_unsound_stage_finds_has_no_certificate() {
     let (model, _, honest) = solved(CIRCLE);
     let pipeline = Pipeline::standard().insert_before("newton", Unsound);
-    let found = answer(&model, Solver::new(&model).pipeline(pipeline));
+    // Presolve would find the symmetry, and reflect the lost root back.
+    let solver = Solver::new(&model).without(surebox_search::Technique::Presolve);
+    let found = answer(&model, solver.pipeline(pipeline));
     assert_eq!(found.regions().len(), 1);
     let mut bytes = Vec::new();
     let error = certifier(&model).write(&found, &mut bytes).unwrap_err();

@@ -47,6 +47,12 @@ impl Mirrors {
 
     /// The nodes that a search without the mirrors would have to explore in the place of these.
     pub(super) fn unfold(&self, nodes: &[Node<Interval>]) -> Vec<Node<Interval>> {
+        // A search that has split nothing is left with its first box whole.
+        if let [root @ Node { depth: 0, .. }] = nodes {
+            let mut domains = root.domains[..self.variables].to_vec();
+            (self.sets.iter().flatten()).for_each(|&v| domains[v] = domains[v].hull(-domains[v]));
+            return vec![Node::new(domains, 0, root.priority)];
+        }
         let images = |node: &Node<Interval>| {
             let (depth, priority) = (
                 node.depth.saturating_add(self.sets.len() as u32),

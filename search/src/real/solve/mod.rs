@@ -199,7 +199,10 @@ impl Solver<'_> {
             return Ok(Report::unstarted(model, Goal::Solve, &signals));
         };
         state.is_paving |= !problem.is_determined();
-        let may_fold = self.contracted == 0
+        // A filter need not be symmetric, and whoever counts solutions expects them one at a time.
+        let may_fold = !self.has_filters
+            && self.on_solution.is_none()
+            && signals.limits.solutions.is_none()
             && !state.is_paving
             && !self.without.contains(&Technique::Presolve);
         let mirrors = match &mut state.pending[..] {
