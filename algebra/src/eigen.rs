@@ -60,7 +60,8 @@ fn left_eigenvectors(matrices: &[[DMatrix<f64>; 2]]) -> Option<Complexes> {
     for (place, [middle, _]) in matrices.iter().enumerate() {
         let weight =
             Complex::new(0.0, 2.399_963 * place as f64).exp() * (1.0 + 0.137 * place as f64);
-        mixed += middle.map(|x| weight * x / (middle.amax() + TINY).sqrt());
+        let scale = (middle.amax() + TINY).sqrt();
+        mixed += middle.map(|x| weight * x / scale);
     }
     let mixed = mixed.unscale(mixed.camax() + TINY);
     let (unitary, upper) = Schur::try_new(mixed, f64::EPSILON, 60 * size)?.unpack();

@@ -31,6 +31,8 @@ struct Shared {
     cover: OnceLock<Vec<Vec<Interval>>>,
     paths: Continuation,
     are_paths_futile: AtomicBool,
+    /// The work of the search, on all threads.
+    searched: AtomicU64,
     /// The cost up to which continuation is due.
     allowed: AtomicU64,
     /// The next Gröbner basis's budget, unless there is none to find. One thread at a time tries.
@@ -44,6 +46,8 @@ struct Shared {
 pub struct Algebra {
     shared: Arc<Shared>,
     was_unbounded: bool,
+    /// This thread's part of `searched`.
+    counted: u64,
     /// The work of the search up to which this thread's turns at continuation are paid for.
     paid: Option<u64>,
 }
@@ -58,30 +62,22 @@ impl std::fmt::Debug for Algebra {
 
 impl Algebra {
     /// The most that a method with such patience may cost by now.
-    fn allowance(&self, patience: [f64; 2], work: u64) -> u64 {
+    fn allowance(&self, patience: [f64; 2]) -> u64 {
+        let work = self.shared.searched.load(Relaxed);
         let earned = work as f64 / patience[usize::from(!self.was_unbounded)];
         (earned as u64).max(if self.was_unbounded { FIRST_BUDGET } else { 0 })
     }
 
     /// Gives the work.
     fn follow_paths(&mut self, context: &BoxContext<'_>) -> u64 {
-        let (
-            Shared {
-                cover,
-                paths,
-                are_paths_futile,
-                allowed,
-                ..
-            },
-            now,
-        ) = (&*self.shared, context.work());
-        let is_urgent =
-            context.is_last_chance() && context.variables().iter().any(|x| x.width() > 1.0);
-        let is_urgent = is_urgent && self.was_unbounded;
+        let (shared, now) = (&*self.shared, context.work());
+        let paths = &shared.paths;
+        let is_far = self.was_unbounded && context.variables().iter().any(|x| x.width() > 1.0);
+        let is_urgent = is_far && context.is_last_chance();
         let own = self
-            .allowance(PATH_PATIENCE, now)
+            .allowance(PATH_PATIENCE)
             .max(LAST_BUDGET * u64::from(is_urgent));
-        let (allowed, mut total) = (allowed.fetch_max(own, Relaxed).max(own), 0);
+        let (allowed, mut total) = (shared.allowed.fetch_max(own, Relaxed).max(own), 0);
         // An unbounded box has a first turn that is long enough for most small systems.
         let mut free = if self.paid.is_none() && self.was_unbounded {
             FIRST_BUDGET / 5
@@ -103,8 +99,8 @@ impl Algebra {
             (total, free) = (total + work, free.saturating_sub(work));
         }
         match (total > 0 || is_urgent).then(|| paths.cover()) {
-            Some(Cover::Boxes(boxes)) => _ = cover.set(boxes),
-            Some(Cover::Unsuitable) => are_paths_futile.store(true, Relaxed),
+            Some(Cover::Boxes(boxes)) => _ = shared.cover.set(boxes),
+            Some(Cover::Unsuitable) => shared.are_paths_futile.store(true, Relaxed),
             _ => {}
         }
         total
@@ -122,7 +118,7 @@ impl Algebra {
             return;
         };
         let is_due = |budget: &u64| {
-            *budget <= self.allowance(PATIENCE, context.work())
+            *budget <= self.allowance(PATIENCE)
                 && (are_paths_futile.load(Relaxed)
                     || *budget as f64 <= BASIS_SHARE * paths.cost() as f64)
         };
@@ -164,6 +160,9 @@ impl Stage for Algebra {
     fn run(&mut self, context: &mut BoxContext<'_>) -> Result<Effect, Inconsistent> {
         if self.shared.cover.get().is_none() && context.purpose() == Purpose::Isolate {
             self.was_unbounded |= !context.variables().iter().all(|x| x.is_bounded());
+            let new = context.work().saturating_sub(self.counted);
+            self.counted += new;
+            self.shared.searched.fetch_add(new, Relaxed);
             let is_futile = self.shared.are_paths_futile.load(Relaxed);
             let work = if is_futile {
                 0
