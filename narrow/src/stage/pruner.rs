@@ -39,6 +39,7 @@ pub struct PrunerBuilder {
     isa: Option<Isa>,
     without: Vec<Technique>,
     scheduler: Box<dyn Scheduler>,
+    has_own_scheduler: bool,
     filters: Engine<Interval>,
     stats: bool,
     halt: Arc<AtomicBool>,
@@ -61,10 +62,15 @@ impl PrunerBuilder {
         self
     }
 
-    /// Sets the order in which HC4's rules and the filters run.
+    /// Sets the order in which HC4's rules and the filters run. Shaving then follows it too, and so does
+    /// without single precision, which has an order of its own.
     pub fn scheduler(self, scheduler: impl Scheduler + 'static) -> Self {
         let scheduler = Box::new(scheduler);
-        Self { scheduler, ..self }
+        Self {
+            scheduler,
+            has_own_scheduler: true,
+            ..self
+        }
     }
 
     /// Adds a contractor that runs beside HC4 on every box, and that may remove solutions.
@@ -112,6 +118,8 @@ impl PrunerBuilder {
         }
         let stages = self.pipeline.stages(&self.without)?.into_iter();
         let precision = self.isa.map_or(Precision::Tight, Precision::Fast);
+        let mut network = Network::new(problem.program.clone(), precision, self.scheduler.clone());
+        network.may_be_coarse = !self.has_own_scheduler;
         Ok(Pruner {
             stages: stages.filter_map(paced).collect(),
             is_paced: !self.without.contains(&Technique::Adaptivity),
@@ -119,7 +127,7 @@ impl PrunerBuilder {
             box_work: Recent::default(),
             box_start: None,
             space: Workspace {
-                network: Network::new(problem.program.clone(), precision, self.scheduler.clone()),
+                network,
                 relaxer: Relaxer::new(isa),
                 is_relaxed: None,
                 is_last_chance: false,
@@ -191,6 +199,7 @@ impl Pruner {
             isa: Some(Isa::best()),
             without: Vec::new(),
             scheduler: Box::new(Fifo::default()),
+            has_own_scheduler: false,
             filters: Engine::new().with_stopping(stopping),
             stats: false,
             halt: Arc::default(),

@@ -168,6 +168,8 @@ pub(crate) struct Network {
     ranges: Vec<Interval>,
     sweeps: revise::Sweeps,
     coarse: coarse::Coarse,
+    /// Whether shaving may use single precision, which does not ask the scheduler.
+    pub(crate) may_be_coarse: bool,
     agenda: Agenda,
     /// The slots that the current run may have narrowed.
     touched: Marks,
@@ -193,6 +195,7 @@ impl Network {
             ranges: program.allowed.clone(),
             sweeps: revise::Sweeps::default(),
             coarse: coarse::Coarse::default(),
+            may_be_coarse: true,
             agenda: Agenda {
                 scheduler,
                 pending: vec![0; tape.rules.len().div_ceil(64)],

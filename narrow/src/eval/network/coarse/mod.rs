@@ -1,4 +1,4 @@
-//! Shaving in single precision, which is about twice as fast, while a box is neither huge nor tiny.
+//! Shaving in single precision, which is faster, while a box is neither huge nor tiny.
 //!
 //! Every cell starts from its range on the whole box, and is only ever narrowed.
 
@@ -241,7 +241,10 @@ impl Network {
 
     /// Whether a slot can be shaved in single precision.
     pub(super) fn can_shave_coarsely(&mut self, slot: usize) -> Result<bool, Inconsistent> {
-        if self.coarse.is_loaded.is_none() && self.program.coarse_rules().is_some() {
+        if self.may_be_coarse
+            && self.coarse.is_loaded.is_none()
+            && self.program.coarse_rules().is_some()
+        {
             self.refresh()?;
             let cells = &self.sweeps.cells;
             let rules = self
