@@ -1,7 +1,7 @@
 //! Eight complex numbers side by side, in plain loops that the compiler vectorises.
 
 use std::array::from_fn;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Sub};
 
 use super::Complex;
 
@@ -56,6 +56,23 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn times<const FMA: bool>(self, x: Self) -> Self {
+        Self {
+            re: each(|k| fused::<FMA>(self.re[k], x.re[k], -self.im[k] * x.im[k])),
+            im: each(|k| fused::<FMA>(self.re[k], x.im[k], self.im[k] * x.re[k])),
+        }
+    }
+
+    /// Adds the product of `a` and `b`.
+    #[inline(always)]
+    pub fn accumulate<const FMA: bool>(&mut self, a: Self, b: Self) {
+        let re = each(|k| fused::<FMA>(a.re[k], b.re[k], self.re[k]));
+        let im = each(|k| fused::<FMA>(a.re[k], b.im[k], self.im[k]));
+        self.re = each(|k| fused::<FMA>(-a.im[k], b.im[k], re[k]));
+        self.im = each(|k| fused::<FMA>(a.im[k], b.re[k], im[k]));
+    }
+
+    #[inline(always)]
     pub fn norm_squared(self) -> Reals {
         each(|k| self.re[k] * self.re[k] + self.im[k] * self.im[k])
     }
@@ -103,21 +120,16 @@ impl Sub for Lanes {
     }
 }
 
-impl Mul for Lanes {
-    type Output = Self;
-    #[inline(always)]
-    fn mul(self, x: Self) -> Self {
-        Self {
-            re: each(|k| self.re[k] * x.re[k] - self.im[k] * x.im[k]),
-            im: each(|k| self.re[k] * x.im[k] + self.im[k] * x.re[k]),
-        }
-    }
+/// `a b + c`, in one instruction if the processor has it. Without one, `mul_add` would be a slow call.
+#[inline(always)]
+pub fn fused<const FMA: bool>(a: f64, b: f64, c: f64) -> f64 {
+    if FMA { a.mul_add(b, c) } else { a * b + c }
 }
 
 /// Gaussian elimination, with pivots for each lane. Each of the `size` rows has its right sides after
 /// its `size` entries. The first `sides` of them become the solutions.
 #[inline(always)]
-pub fn solve(rows: &mut [Lanes], size: usize, sides: usize) {
+pub fn solve<const FMA: bool>(rows: &mut [Lanes], size: usize, sides: usize) {
     /// Tuning: a pivot is exchanged for one whose squared modulus is this many times as large.
     const THRESHOLD: f64 = 100.0;
     let (stride, end) = (rows.len() / size, size + sides);
@@ -168,10 +180,10 @@ pub fn solve(rows: &mut [Lanes], size: usize, sides: usize) {
         let reciprocal = pivot[column].reciprocal();
         let pivot = &mut pivot[column + 1..end];
         for x in pivot.iter_mut() {
-            *x = *x * reciprocal;
+            *x = x.times::<FMA>(reciprocal);
         }
         for row in below.chunks_exact_mut(stride) {
-            let factor = row[column];
+            let factor = row[column].scaled([-1.0; WIDTH]);
             if factor
                 .norm_squared()
                 .iter()
@@ -179,16 +191,17 @@ pub fn solve(rows: &mut [Lanes], size: usize, sides: usize) {
                 != 0
             {
                 for (x, above) in row[column + 1..end].iter_mut().zip(&*pivot) {
-                    *x = *x - factor * *above;
+                    x.accumulate::<FMA>(factor, *above);
                 }
             }
         }
     }
     for side in size..end {
         for column in (1..size).rev() {
-            let known = rows[column * stride + side];
+            let known = rows[column * stride + side].scaled([-1.0; WIDTH]);
             for row in rows[..column * stride].chunks_exact_mut(stride) {
-                row[side] = row[side] - row[column] * known;
+                let entry = row[column];
+                row[side].accumulate::<FMA>(entry, known);
             }
         }
     }

@@ -242,10 +242,14 @@ impl Homotopy {
                     .iter_mut()
                     .filter(|_| leg == Leg::Linear)
                     .for_each(|path| path.time = 1.0);
-                isa.vectorize(
-                    #[inline(always)]
-                    || tracker.follow(leg, &mut paths, stop),
-                )
+                if cfg!(target_arch = "aarch64") || isa.name() != "portable" {
+                    isa.vectorize(
+                        #[inline(always)]
+                        || tracker.follow::<true>(leg, &mut paths, stop),
+                    )
+                } else {
+                    tracker.follow::<false>(leg, &mut paths, stop)
+                }
             });
         let prove = |path: Path<'_>| {
             Disc::about(&self.system, Some(path.point).filter(|_| path.time == 0.0)?)

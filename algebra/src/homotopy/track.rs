@@ -1,7 +1,7 @@
 //! Following eight paths at a time, by a cubic predictor and two of Newton's steps. It only proposes.
 
 use super::Complex;
-use super::lanes::{Lanes, Reals, WIDTH, each, solve};
+use super::lanes::{Lanes, Reals, WIDTH, each, fused, solve};
 use super::system::System;
 
 /// Tuning: the relative size of the first correction, and the ratio of the second to it, that steps
@@ -83,7 +83,7 @@ pub struct Tracker<'a> {
 
 /// `exp(-x)` to ten digits while it matters.
 #[inline(always)]
-fn decay(x: Reals) -> Reals {
+fn decay<const FMA: bool>(x: Reals) -> Reals {
     let x = each(|k| {
         if x[k] < 200.0 {
             x[k] / -1024.0
@@ -93,7 +93,7 @@ fn decay(x: Reals) -> Reals {
     });
     let mut sum = [1.0 / 720.0; WIDTH];
     for coefficient in [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        sum = each(|k| sum[k] * x[k] + coefficient);
+        sum = each(|k| fused::<FMA>(sum[k], x[k], coefficient));
     }
     for _ in 0..10 {
         sum = each(|k| sum[k] * sum[k]);
@@ -123,9 +123,9 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    /// Follows each path as far as it can.
+    /// Follows each path as far as it can. `FMA` says that the instruction set fuses products and sums.
     #[inline(always)]
-    pub fn follow(
+    pub fn follow<const FMA: bool>(
         &mut self,
         leg: Leg,
         paths: &mut [Path<'_>],
@@ -152,10 +152,10 @@ impl<'a> Tracker<'a> {
             }
             self.ticks += 1;
             self.predict();
-            self.set_coefficients(leg);
+            self.set_coefficients::<FMA>(leg);
             let mut corrections = [[0.0; WIDTH]; 2];
             for (round, correction) in corrections.iter_mut().enumerate() {
-                *correction = self.correct(round + 1);
+                *correction = self.correct::<FMA>(round + 1);
             }
             self.decide(corrections, paths);
         }
@@ -194,7 +194,7 @@ impl<'a> Tracker<'a> {
     }
 
     #[inline(always)]
-    fn set_coefficients(&mut self, leg: Leg) {
+    fn set_coefficients<const FMA: bool>(&mut self, leg: Leg) {
         let time = each(|k| self.time[k] - self.step[k]);
         let both = self.coefficients.iter_mut().zip(self.start);
         match leg {
@@ -213,7 +213,8 @@ impl<'a> Tracker<'a> {
             Leg::Polyhedral => {
                 let depth = time.map(f64::exp_m1);
                 for ((coefficient, start), power) in both.zip(&self.powers) {
-                    let value = Lanes::splat(*start).scaled(decay(each(|k| power[k] * depth[k])));
+                    let value =
+                        Lanes::splat(*start).scaled(decay::<FMA>(each(|k| power[k] * depth[k])));
                     *coefficient = [value, value.scaled(each(|k| -power[k] * (depth[k] + 1.0)))];
                 }
             }
@@ -223,31 +224,32 @@ impl<'a> Tracker<'a> {
     /// Takes one of Newton's steps, and gives its squared relative size. With two `sides` it also finds
     /// the tangent.
     #[inline(always)]
-    fn correct(&mut self, sides: usize) -> Reals {
+    fn correct<const FMA: bool>(&mut self, sides: usize) -> Reals {
         let (system, size, monomials) = (self.system, self.system.size(), &mut self.monomials[..]);
         for (place, &(rest, variable)) in system.products.iter().enumerate() {
-            monomials[place + 1] = monomials[rest] * self.guess[variable];
+            monomials[place + 1] = monomials[rest].times::<FMA>(self.guess[variable]);
         }
         for (equation, row) in self.rows.chunks_exact_mut(size + 2).enumerate() {
             for entry in row.iter_mut() {
                 *entry = Lanes::default();
             }
-            let span = system.span(equation);
+            let (span, mut value, mut change) = (system.span(equation), row[size], row[size]);
             for (term, [coefficient, drift]) in system.terms[span.clone()]
                 .iter()
                 .zip(&self.coefficients[span])
             {
-                row[size] = row[size] + *coefficient * monomials[term.monomial];
+                value.accumulate::<FMA>(*coefficient, monomials[term.monomial]);
                 if sides > 1 {
-                    row[size + 1] = row[size + 1] + *drift * monomials[term.monomial];
+                    change.accumulate::<FMA>(*drift, monomials[term.monomial]);
                 }
                 for &(variable, exponent, rest) in &term.slopes {
-                    row[variable] =
-                        row[variable] + (*coefficient * monomials[rest]).scaled([exponent; WIDTH]);
+                    row[variable]
+                        .accumulate::<FMA>(coefficient.scaled([exponent; WIDTH]), monomials[rest]);
                 }
             }
+            (row[size], row[size + 1]) = (value, change);
         }
-        solve(&mut self.rows, size, sides);
+        solve::<FMA>(&mut self.rows, size, sides);
         let mut sum = [0.0; WIDTH];
         for (guess, row) in self.guess.iter_mut().zip(self.rows.chunks_exact(size + 2)) {
             *guess = *guess - row[size];
