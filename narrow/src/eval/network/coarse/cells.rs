@@ -103,8 +103,13 @@ fn power<S: Singles>(x: S, exponent: u32) -> S {
 /// Upper bounds on the negated root of `size`, and on the root. `size` is not negative.
 #[inline(always)]
 fn root<S: Singles>(size: S, exponent: u32) -> [S; 2] {
-    if exponent == 2 {
-        return [up(-size.sqrt(), 1), up(size.sqrt(), 1)];
+    if exponent == 2 || exponent == 4 {
+        let root = if exponent == 2 {
+            size.sqrt()
+        } else {
+            size.sqrt().sqrt()
+        };
+        return [up(-root, 2), up(root, 2)];
     }
     // From any positive `r`, Newton's step is the mean of `n` numbers whose product is `size`, and so
     // at least its root. And then `size` over the power `n - 1` of that bound is at most the root.
@@ -274,6 +279,18 @@ impl<S: Singles> Cells<'_, S> {
             term.cell,
             term.is_positive,
             [rest[1] * reciprocal, rest[0] * reciprocal],
+        );
+    }
+
+    /// Narrows `z` by `z = term + constant`. The constant's bounds have the same room as the term.
+    #[inline(always)]
+    pub fn map(&mut self, z: u32, term: &Term, constant: [f32; 2]) {
+        self.narrow(
+            z,
+            plus(
+                self.term(term),
+                [S::splat(constant[0]), S::splat(constant[1])],
+            ),
         );
     }
 

@@ -201,8 +201,9 @@ impl Kernel for Shave<'_> {
         while let Some(slot) = touched.pop() {
             let (width, slot) = (coarse.gather(slot, dead), slot as usize);
             coarse.marks[slot] = Bound::of(width * Singles::splat(KEPT));
-            let (old, new) = (ranges[slot], ranges[slot].intersect(coarse.range(slot, 0)));
-            if new != old {
+            let (old, [below, above]) = (ranges[slot], &coarse.bounds[slot]);
+            if f64::from(-below.0[0]) > old.lo() || f64::from(above.0[0]) < old.hi() {
+                let new = old.intersect(coarse.range(slot, 0));
                 (ranges[slot], is_empty) = (new, is_empty || new.is_empty());
                 L::splat(new).store(&mut sweeps.cells[slot]);
                 lost += if slot < tape.dimension_count {

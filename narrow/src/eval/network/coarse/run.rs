@@ -28,10 +28,11 @@ fn take<L: Lanes>(
         Step::Factor([z, x, y]) => return cells.factor(z, x, y),
         Step::Square([z, x]) => return cells.narrow(z, cells.power(x, 2)),
         Step::SquareRoot([z, x]) => return cells.extract_root(z, x, 2),
+        Step::Map(z, ref term, constant) => return cells.map(z, term, constant),
         // Short sums are unrolled, and stay in registers.
         Step::Add(ref sum) => {
             return match &*sum.terms {
-                terms @ [_, _] => cells.add(sum.constant, terms),
+                terms @ [_, _, _] => cells.add(sum.constant, terms),
                 terms => cells.add(sum.constant, terms),
             };
         }
@@ -63,6 +64,7 @@ fn take<L: Lanes>(
             return;
         }
         Step::Power([z, x], 3) => (z, cells.power(x, 3)),
+        Step::Power([z, x], 4) => (z, cells.power(x, 4)),
         Step::Power([z, x], exponent) => (z, cells.power(x, exponent)),
         Step::Apply(place) => {
             let instruction = &tape.instructions[place];
@@ -76,34 +78,15 @@ fn take<L: Lanes>(
     values[cell as usize] = [Bound::of(value[0]), Bound::of(value[1])];
 }
 
-/// Takes the first member out of a bit set, from a place on and going round.
+/// Gives an alarm's rules if its slot has shrunk in a live lane, and the slot's width.
 #[inline(always)]
-fn take_next(set: &mut [u64], from: usize) -> Option<usize> {
-    let first = from / 64;
-    let (word, bits) = match set.get(first).map(|word| word & (u64::MAX << (from % 64))) {
-        Some(rest @ 1..) => (first, rest),
-        _ => (first + 1..set.len())
-            .chain(0..set.len())
-            .map(|word| (word, set[word]))
-            .find(|x| x.1 != 0)?,
-    };
-    set[word] ^= bits & bits.wrapping_neg();
-    Some(64 * word + bits.trailing_zeros() as usize)
-}
-
-/// Wakes an alarm's rules if its slot has shrunk in a live lane, and gives the slot's width.
-#[inline(always)]
-fn ring<S: Singles>(
-    alarm: &Alarm,
-    cells: &Cells<'_, S>,
-    mark: &Bound,
-    live: u8,
-    pending: &mut [u64],
-) -> S {
+fn ring<S: Singles>(alarm: &Alarm, cells: &Cells<'_, S>, mark: &Bound, live: u8) -> (u64, S) {
     let own = cells.get(alarm.slot);
     let is_due = (own[0] + own[1]).lt(S::load(&mark.0)).bits() & live != 0;
-    pending[alarm.word as usize] |= std::hint::select_unpredictable(is_due, alarm.rules, 0);
-    own[0] + own[1]
+    (
+        std::hint::select_unpredictable(is_due, alarm.rules, 0),
+        own[0] + own[1],
+    )
 }
 
 impl Coarse {
@@ -121,28 +104,48 @@ impl Coarse {
             bounds: &mut self.bounds[..],
             least_width: zero,
         };
-        let (mut next, mut work) = (0, 0);
-        for _ in 0..SWEEPS_PER_RULE * (rules.len() + 8) {
-            let Some(id) = take_next(pending, next) else {
-                break;
-            };
-            let rule = &rules[id];
-            done[id / 64] |= 1 << (id % 64);
-            (next, work) = (id + 1, work + rule.cost);
-            for step in &rule.steps {
-                take::<L>(step, tape, &mut cells, values, room);
+        let (mut work, mut turns) = (0, SWEEPS_PER_RULE * (rules.len() + 8));
+        let mut first_word = 0;
+        'run: while let Some(word) = (first_word..pending.len())
+            .chain(0..first_word)
+            .find(|&word| pending[word] != 0)
+        {
+            let (rules, mut due) = (&rules[64 * word..], std::mem::take(&mut pending[word]));
+            let mut ahead = u64::MAX;
+            while due & ahead != 0 {
+                let mut place = (due & ahead).trailing_zeros();
+                // The next rule is chosen first, so that the processor need not wait for this one's alarms.
+                loop {
+                    let rule = &rules[place as usize];
+                    (due, ahead) = (due & !(1 << place), u64::MAX << place << 1);
+                    let ready = due & ahead;
+                    done[word] |= 1 << place;
+                    (work, turns) = (work + rule.cost, turns - 1);
+                    for step in &rule.steps {
+                        take::<L>(step, tape, &mut cells, values, room);
+                    }
+                    let live = cells.live();
+                    if live == 0 || turns == 0 {
+                        break 'run;
+                    }
+                    for alarm in &rule.far_alarms {
+                        let mark = &marks[alarm.slot as usize];
+                        pending[alarm.word as usize] |= ring(alarm, &cells, mark, live).0;
+                    }
+                    let mut woken = 0;
+                    for alarm in &rule.alarms {
+                        let mark = &mut marks[alarm.slot as usize];
+                        let (rules, width) = ring(alarm, &cells, mark, live);
+                        (woken, *mark) = (woken | rules, Bound::of(width * kept));
+                    }
+                    due |= woken;
+                    if ready == 0 {
+                        break;
+                    }
+                    place = ready.trailing_zeros();
+                }
             }
-            let live = cells.live();
-            if live == 0 {
-                break;
-            }
-            for alarm in &rule.further_alarms {
-                ring(alarm, &cells, &marks[alarm.slot as usize], live, pending);
-            }
-            for alarm in &rule.alarms {
-                let mark = &mut marks[alarm.slot as usize];
-                *mark = Bound::of(ring(alarm, &cells, mark, live, pending) * kept);
-            }
+            (pending[word], first_word) = (due, word + 1);
         }
         pending.fill(0);
         (cells.least_width.lt(zero), work)

@@ -17,6 +17,7 @@ const MOST_ALARMS: usize = 64;
 
 /// The cells are a result and then its operands.
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Step {
     Multiply([Cell; 3]),
     Factor([Cell; 3]),
@@ -24,6 +25,8 @@ pub enum Step {
     SquareRoot([Cell; 2]),
     Power([Cell; 2], u32),
     Root([Cell; 2], u32),
+    /// A term and a constant.
+    Map(Cell, Term, [f32; 2]),
     Add(Sum),
     Balance(Sum),
     /// Any other instruction, by its place on the tape. It is widened to doubles and back.
@@ -42,9 +45,9 @@ pub struct Alarm {
 #[derive(Debug)]
 pub struct CoarseRule {
     pub steps: Vec<Step>,
-    /// One alarm for each slot that wakes a rule, and apart from those, its further words.
+    /// For each slot that wakes a rule, the alarm for this rule's own word, and those for other words.
     pub alarms: Vec<Alarm>,
-    pub further_alarms: Vec<Alarm>,
+    pub far_alarms: Vec<Alarm>,
     pub slots: Vec<Cell>,
     pub own_cells: Vec<Cell>,
     pub cost: u64,
@@ -107,6 +110,10 @@ impl CoarseRule {
         for (instruction, place) in body.iter().zip(first..) {
             let (z, [x, y, _]) = (instruction.result, instruction.operands);
             let (ahead, back, work) = match instruction.function {
+                None if tape.sum(instruction).1.len() == 1 && !(is_folded && z == rule.head) => {
+                    let [ahead, back] = maps(program, instruction)?;
+                    (Some(ahead), back, 2)
+                }
                 None => {
                     let sum = zero_sum(program, instruction, is_folded && z == rule.head)?;
                     let (ahead, work) = (
@@ -144,25 +151,20 @@ impl CoarseRule {
         steps.extend(backward.into_iter().rev());
         let mut slots = tape.slots(rule).to_vec();
         slots.retain(|&slot| !(is_folded && slot == rule.head));
-        let (mut alarms, mut further_alarms) = (Vec::new(), Vec::new());
+        let (mut alarms, mut far_alarms) = (Vec::new(), Vec::new());
         for &slot in &slots {
-            let alarm = |&(word, rules): &(u32, u64)| {
-                let own = u64::from(word as usize == id / 64 && !rule.repeats) << (id % 64);
-                Some(Alarm {
-                    slot,
-                    word,
-                    rules: rules & !own,
-                })
-                .filter(|alarm| alarm.rules != 0)
-            };
-            let mut all = program.watchers(slot).iter().filter_map(alarm);
-            alarms.extend(all.next());
-            further_alarms.extend(all);
+            let (word, own) = (id as u32 / 64, u64::from(!rule.repeats) << (id % 64));
+            let alarm = |&(word, rules): &(u32, u64)| Alarm { slot, word, rules };
+            let (near, far): (Vec<_>, Vec<_>) =
+                (program.watchers(slot).iter().map(alarm)).partition(|alarm| alarm.word == word);
+            let rules = near[0].rules & !own;
+            alarms.extend((rules != 0 || !far.is_empty()).then_some(Alarm { rules, ..near[0] }));
+            far_alarms.extend(far);
         }
         Some(Self {
             steps,
             alarms,
-            further_alarms,
+            far_alarms,
             slots,
             own_cells: body[..body.len() - 1].iter().map(|x| x.result).collect(),
             cost: cost * 7 / 8,
@@ -185,6 +187,25 @@ fn zero_sum(program: &Program, instruction: &Instruction, is_folded: bool) -> Op
         true => constant -= program.allowed(instruction.result),
         false => factors.push((Interval::point(-1.0), instruction.result)),
     }
+    sum(constant, &factors)
+}
+
+/// A sum of one term, and its inverse.
+fn maps(program: &Program, instruction: &Instruction) -> Option<[Step; 2]> {
+    let (z, (constant, terms)) = (instruction.result, program.tape.sum(instruction));
+    let (x, inverse) = (terms[0].cell, terms[0].inverse.value());
+    let map = |result, factor, operand, constant| {
+        let sum = sum(constant, &[(factor, operand)])?;
+        Some(Step::Map(result, sum.terms[0], sum.constant))
+    };
+    Some([
+        map(z, terms[0].factor.value(), x, constant)?,
+        map(x, inverse, z, -constant * inverse)?,
+    ])
+}
+
+/// A constant and multiples of cells, with room for their roundings.
+pub fn sum(constant: Interval, factors: &[(Interval, Cell)]) -> Option<Sum> {
     let margin = margin(factors.len() + 6);
     let term = |&(factor, cell): &(Interval, Cell)| {
         let size = factor.mag();

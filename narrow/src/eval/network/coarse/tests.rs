@@ -37,13 +37,13 @@ impl Kernel for Trial<'_> {
     fn run<L: Lanes>(self) -> bool {
         let (rng, x, y) = (&mut self.0.fork(), float(self.0), float(self.0));
         let (kind, exponent, factor) = (
-            rng.u8(..3),
+            rng.u8(..4),
             rng.u32(2..=HIGHEST_POWER),
             f64::from(rng.i32(-40..40) | 1) / 3.0,
         );
         // The errors of doubles are far below the room that the kernels leave.
         let point = [
-            [x * y, x.powi(exponent as i32), factor * x + y][kind as usize],
+            [x * y, x.powi(exponent as i32), factor * x + y][kind.min(2) as usize],
             x,
             y,
         ];
@@ -68,6 +68,10 @@ impl Kernel for Trial<'_> {
             (0, false) => cells.factor(0, 1, 2),
             (1, true) => cells.narrow(0, cells.power(1, exponent)),
             (1, false) => cells.extract_root(0, 1, exponent),
+            (3, _) => {
+                let sum = super::steps::sum(y.into(), &[(factor.into(), 1)]).unwrap();
+                cells.map(0, &sum.terms[0], sum.constant);
+            }
             (_, true) => cells.add([super::above(0.0); 2], &terms),
             (_, false) => {
                 cells.balance([super::above(0.0); 2], &terms, &mut [Default::default(); 3])
