@@ -184,6 +184,9 @@ impl Lowered {
             // HC4 would take a reading at a time, and gain little.
             roots[comparisons.len()] = self.graph.unknown();
         } else if !without.contains(&Technique::Rewriting) && !stop() {
+            if self.goal.is_none() {
+                roots = self.graph.factor(&roots, &bounds);
+            }
             roots = self.graph.reformulate(&roots, &bounds);
         }
         if let Some(definition) = self.definition {

@@ -155,9 +155,11 @@ impl Forms {
                 None => line::mean_value(function, &[x, y, y]),
             },
         };
-        // A line that is no better than the plain range is dropped.
+        // A line that is no better than the plain range is dropped, unless it is a constraint's only row.
+        let is_row = || network.program().is_constrained(instruction.result);
         let useful = |line: &Line| {
-            line.offset.is_finite() && (line.offset.rad < range.rad || !range.is_finite())
+            line.offset.is_finite()
+                && (line.offset.rad < range.rad || !range.is_finite() || is_row())
         };
         let Some(Line { slopes, offset }) = line.filter(useful) else {
             return AffineForm::UNKNOWN;

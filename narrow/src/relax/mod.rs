@@ -138,12 +138,7 @@ impl Relaxer {
         }
         let program = network.program();
         let further = program.tape.variable_count as Cell..program.tape.dimension_count as Cell;
-        let is_free = |cell: &Cell| {
-            program
-                .constrained
-                .binary_search_by_key(cell, |(cell, _)| *cell)
-                .is_err()
-        };
+        let is_free = |cell: &Cell| !program.is_constrained(*cell);
         let free = further.clone().filter(is_free).map(|cell| (cell, false));
         for (cell, exact) in program.constrained.iter().copied().chain(free) {
             let (form, is_dimension) = (self.forms.of(cell), further.contains(&cell) && !exact);

@@ -2,6 +2,7 @@
 
 mod coefficient;
 mod common_sums;
+mod factoring;
 mod lower;
 mod polynomial;
 
@@ -331,6 +332,11 @@ impl Graph {
         }
         self.collect(&mut form);
         self.root(form)
+    }
+
+    /// The same expressions, with the common factors of their terms taken out.
+    pub(crate) fn factor(&mut self, roots: &[Root], domains: &[Interval]) -> Vec<Root> {
+        factoring::factor(self, roots, domains)
     }
 
     /// The same expressions, in forms on which interval arithmetic overestimates less.

@@ -80,6 +80,12 @@ impl Program {
             .as_deref()
     }
 
+    /// Whether a constraint bounds a cell that is no variable.
+    pub(crate) fn is_constrained(&self, cell: Cell) -> bool {
+        cell as usize >= self.tape.variable_count
+            && (self.allowed.get(cell as usize)).is_some_and(|range| !range.is_entire())
+    }
+
     /// The range that the constraints allow a slot.
     pub(crate) fn allowed(&self, slot: Cell) -> Interval {
         self.allowed[slot as usize]
