@@ -88,7 +88,7 @@ impl Algebra {
         while (*paid <= now || is_urgent) && !context.is_interrupted() {
             let is_due = paths.cost() <= allowed;
             let work = if is_due { paths.advance(context) } else { 0 };
-            if work == 0 && is_urgent && is_due && paths.cover() == Cover::Unfinished {
+            if work == 0 && is_urgent && is_due && matches!(paths.cover(), Cover::Unfinished) {
                 // Other threads have the last turns.
                 std::thread::yield_now();
             } else if work == 0 {

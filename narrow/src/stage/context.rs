@@ -7,6 +7,7 @@ use surebox_interval_core::Interval;
 use surebox_interval_core::lanes::Isa;
 use surebox_propagate::Inconsistent;
 
+use super::pacing::Recent;
 use super::workspace::Workspace;
 use crate::eval::removable::is_empty_by_limits;
 use crate::eval::singular::Probe;
@@ -126,10 +127,19 @@ impl BoxContext<'_> {
     /// If there is no such dimension.
     pub fn shave(&mut self, dimension: usize) -> Result<f64, Inconsistent> {
         assert!(dimension < self.dimensions().len(), "no such dimension");
-        self.space.network.shave(dimension)
+        let lost = self.space.network.shave(dimension);
+        if self.purpose == Purpose::Isolate && !self.is_last_chance() {
+            let count = self.dimensions().len();
+            self.space
+                .refutations
+                .resize(count, Recent::starting_at(0.0));
+            self.space.refutations[dimension].add(lost.is_err().into());
+        }
+        lost
     }
 
-    /// How much of the constraints' uncertainty each dimension causes.
+    /// How much of the constraints' uncertainty each dimension causes. While solutions are isolated, a
+    /// dimension counts for more if [shaving](Self::shave) it has refuted boxes of late.
     pub fn impacts(&mut self) -> Result<&[f64], Inconsistent> {
         self.space.impacts()
     }

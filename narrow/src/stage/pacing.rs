@@ -16,6 +16,10 @@ const MARGINAL_SHARE: f64 = 0.2;
 pub(super) struct Recent(Option<f64>);
 
 impl Recent {
+    pub(super) fn starting_at(mean: f64) -> Self {
+        Self(Some(mean))
+    }
+
     /// Takes the next value, and gives the mean.
     pub(super) fn add(&mut self, value: f64) -> f64 {
         *self
@@ -43,8 +47,8 @@ impl Ledger {
     /// A ledger that is first due after this much work.
     pub(super) fn after(due: u64) -> Self {
         Self {
-            saving: Recent(Some(0.5)),
-            guided_saving: Recent(Some(0.0)),
+            saving: Recent::starting_at(0.5),
+            guided_saving: Recent::starting_at(0.0),
             work: Recent::default(),
             due,
         }

@@ -62,8 +62,8 @@ impl PrunerBuilder {
         self
     }
 
-    /// Sets the order in which HC4's rules and the filters run. Shaving then follows it too, and so does
-    /// without single precision, which has an order of its own.
+    /// Sets the order in which HC4's rules and the filters run. Shaving then follows it too. That
+    /// keeps shaving in doubles, since its faster form in single precision has a fixed order.
     pub fn scheduler(self, scheduler: impl Scheduler + 'static) -> Self {
         let scheduler = Box::new(scheduler);
         Self {
@@ -100,9 +100,11 @@ impl PrunerBuilder {
             }
         }
         let paced = |mut stage: Box<dyn Stage>| {
-            DefaultMode::run(|| stage.prepare(&problem)).then(|| Paced {
-                ledger: Ledger::after(stage.delay(&problem)),
-                delay: stage.delay(&problem),
+            let delay =
+                DefaultMode::run(|| stage.prepare(&problem).then(|| stage.delay(&problem)))?;
+            Some(Paced {
+                ledger: Ledger::after(delay),
+                delay,
                 timing: stage.timing(),
                 has_gained: false,
                 stage,
@@ -142,6 +144,7 @@ impl PrunerBuilder {
                 idle_work: 0,
                 scratch: Vec::new(),
                 impacts: Vec::new(),
+                refutations: Vec::new(),
                 trail: Trail::new(),
                 isa,
                 problem,
@@ -358,6 +361,9 @@ impl Pruner {
         let _mode = DefaultMode::enter();
         self.space.is_relaxed = None;
         self.space.is_last_chance = purpose == Purpose::Isolate;
+        if purpose == Purpose::Pave {
+            self.space.refutations.clear();
+        }
         for place in 0..self.stages.len() {
             let timing = self.stages[place].timing;
             if timing != Timing::Reserve && (timing != Timing::Last || purpose != Purpose::Pave) {

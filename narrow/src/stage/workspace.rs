@@ -8,6 +8,7 @@ use surebox_interval_core::lanes::Isa;
 use surebox_propagate::{Context, Engine, Inconsistent, Stats, Trail, Wake};
 
 use super::optimizer::Optimizer;
+use super::pacing::Recent;
 use crate::eval::network::Network;
 use crate::relax::Relaxer;
 use crate::{Problem, Prover};
@@ -17,6 +18,8 @@ const FILTER_TURNS: usize = 8;
 const FILTER_GAIN: f64 = 0.15;
 /// Tuning: the objective's weight in the impacts, for each constraint.
 const OBJECTIVE_WEIGHT: f64 = 0.2;
+/// Tuning: a dimension whose shaving always refutes the box has its impact raised by `e` to this power.
+const REFUTATION_WEIGHT: f64 = 4.0;
 
 #[derive(Clone)]
 pub(super) struct Workspace {
@@ -42,6 +45,8 @@ pub(super) struct Workspace {
     pub(super) idle_work: u64,
     pub(super) scratch: Vec<Interval>,
     pub(super) impacts: Vec<f64>,
+    /// For each dimension, how often shaving it has refuted a box of late.
+    pub(super) refutations: Vec<Recent>,
     pub(super) trail: Trail<Interval>,
 }
 
@@ -145,6 +150,11 @@ impl Workspace {
             let total = variables.iter().map(width).sum::<f64>() + f64::MIN_POSITIVE;
             (variables.iter())
                 .for_each(|variable| self.impacts[*variable] += width(variable) / total);
+        }
+        // The last look at a box must not depend on what the thread has seen before.
+        let learnt = self.refutations.iter().filter(|_| !self.is_last_chance);
+        for (impact, rate) in self.impacts.iter_mut().zip(learnt) {
+            *impact *= (REFUTATION_WEIGHT * rate.mean().unwrap_or(0.0)).exp();
         }
         Ok(&self.impacts)
     }
