@@ -26,13 +26,22 @@ pub(crate) struct Solved<'a> {
     roots: Vec<Root>,
 }
 
+/// The last equations whose roots were not found, so that the same attempt is not made for each box.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Failure {
+    equations: Vec<Polynomial>,
+    /// The work that was not enough.
+    work: u64,
+}
+
 impl<'a> Solved<'a> {
-    /// Solves these rows for the variables that are not points in `domains`.
+    /// Solves these rows for the variables that are not points in `domains`. `work` is the whole budget.
     pub(crate) fn new(
         problem: &Problem,
         rows: &[usize],
         domains: &'a [Interval],
-        budget: &mut Budget<'_>,
+        (budget, work): (&mut Budget<'_>, u64),
+        failure: &mut Failure,
     ) -> Result<Self, GaveUp> {
         let mut translator = Translator::new(domains);
         let numerator =
@@ -60,8 +69,20 @@ impl<'a> Solved<'a> {
         };
         let sources = (0..domains.len()).map(source).collect::<Result<_, _>>()?;
         let (equations, unknowns) = translator.system(numerators)?;
+        if failure.equations == equations && work <= failure.work {
+            return Err(GaveUp::Budget);
+        }
+        let all = Quotient::new(&equations, unknowns, budget).and_then(|x| x.real_roots(budget));
+        let all = all.inspect_err(|&reason| {
+            let work = if reason == GaveUp::Budget {
+                work
+            } else {
+                u64::MAX
+            };
+            *failure = Failure { equations, work };
+        })?;
         let mut roots = Vec::new();
-        'roots: for mut root in Quotient::new(&equations, unknowns, budget)?.real_roots(budget)? {
+        'roots: for mut root in all {
             for (number, atom) in translator.atoms().enumerate() {
                 if matches!(
                     atom,

@@ -9,7 +9,7 @@ use surebox_algebra::{Budget, GaveUp, Polynomial, Quotient, dependent};
 use surebox_interval_core::{DefaultMode, Interval};
 
 pub use continuation::Continuation;
-pub(crate) use decide::Solved;
+pub(crate) use decide::{Failure, Solved};
 use translate::{Atom, Translator};
 
 use crate::compile::Logic;

@@ -8,7 +8,7 @@ use surebox_interval_core::{DefaultMode, Interval};
 
 use super::isolate::is_inside;
 use super::{Isolation, Prover, Truth};
-use crate::algebra::{Solved, WORK_UNIT};
+use crate::algebra::{Failure, Solved, WORK_UNIT};
 use crate::compile::Logic;
 use crate::eval::Precision;
 use crate::{Expr, Relation};
@@ -78,7 +78,18 @@ impl Prover {
         let (rows, halt) = (self.equations.rows.clone(), self.halt.clone());
         let stop = || halt.load(Relaxed);
         let budget = &mut Budget::new(work.saturating_mul(WORK_UNIT), &stop);
-        let mut solved = Solved::new(&self.problem, &rows, domains, budget).ok()?;
+        let solved = Solved::new(
+            &self.problem,
+            &rows,
+            domains,
+            (budget, work),
+            &mut self.failure,
+        );
+        if stop() {
+            // An attempt that was cut short says nothing of the next.
+            self.failure = Failure::default();
+        }
+        let mut solved = solved.ok()?;
         let mut found = Vec::new();
         for (number, root) in solved.boxes(domains, budget).ok()? {
             let truth = self.truth_of_root(&root, &rows, |expr| solved.sign(number, expr, budget));

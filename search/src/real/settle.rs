@@ -8,9 +8,9 @@ use super::{Diagnosis, Kind, Region};
 use crate::driver::Signals;
 use crate::{Interval, IntervalBox};
 
-/// Tuning: the work for exact algebra on all boxes at once, and on each by itself.
+/// Tuning: the work for exact algebra at a first try, and once cheaper means have failed.
+pub(super) const QUICK_EXACT_WORK: u64 = 5_000_000;
 pub(super) const EXACT_WORK: u64 = 100_000_000;
-const EXACT_WORK_ON_EACH: u64 = 5_000_000;
 /// Tuning: the boxes that are tried or examined one by one.
 const MOST_TRIED: usize = 64;
 const MOST_EXAMINED: usize = 200;
@@ -38,6 +38,10 @@ pub(super) fn decide(prover: &mut Prover, domains: &[Interval], work: u64) -> Op
         .into_iter()
         .map(region)
         .collect()
+}
+
+fn is_small(bounds: &[Interval]) -> bool {
+    bounds.iter().all(|x| x.width() <= 1e-2 * x.mag().max(1.0))
 }
 
 /// The point that halves a range on a logarithmic scale, unless it is narrow for its size.
@@ -91,19 +95,23 @@ impl Settler<'_> {
         None
     }
 
+    /// The solutions in some boxes, if exact algebra lists them.
+    fn decide_all(&mut self, open: &[Region], work: u64) -> Option<Vec<Region>> {
+        let boxes = open.iter().map(|region| region.bounds.clone());
+        let hull: IntervalBox = boxes
+            .reduce(|a, b| a.hull(&b))
+            .filter(|_| self.uses_algebra)?;
+        let mut found = decide(self.pruner.prover(), &hull, work)?;
+        found.retain(|root| open.iter().any(|x| x.bounds.intersects(&root.bounds)));
+        Some(found)
+    }
+
     fn settle_one(&mut self, region: Region) -> Vec<Region> {
-        let bounds = &region.bounds.clone();
-        let exact = self
-            .uses_algebra
-            .then(|| decide(self.pruner.prover(), bounds, EXACT_WORK_ON_EACH));
-        let is_small = bounds.iter().all(|x| x.width() <= 1e-2 * x.mag().max(1.0));
-        let found = exact
-            .flatten()
-            .or_else(|| (self.may_zoom && is_small).then(|| self.zoom(bounds))?);
-        found.unwrap_or_else(|| {
-            let is_open = is_small && region.kind == Kind::Unknown;
+        let exact = self.decide_all(std::slice::from_ref(&region), QUICK_EXACT_WORK);
+        exact.unwrap_or_else(|| {
+            let is_open = is_small(&region.bounds) && region.kind == Kind::Unknown;
             let crossing = is_open
-                .then(|| self.pruner.prover().crossing_around(bounds))
+                .then(|| self.pruner.prover().crossing_around(&region.bounds))
                 .flatten();
             vec![crossing.map_or(region, |bounds| Region::new(Kind::Exists, bounds))]
         })
@@ -118,20 +126,20 @@ impl Settler<'_> {
         }
     }
 
-    fn settle_open(&mut self, open: Vec<Region>, regions: &mut Vec<Region>) {
-        let hull = open
-            .iter()
-            .map(|region| region.bounds.clone())
-            .reduce(|a, b| a.hull(&b));
-        let all = |hull: IntervalBox| decide(self.pruner.prover(), &hull, EXACT_WORK);
-        if let Some(mut found) = hull.filter(|_| self.uses_algebra).and_then(all) {
-            found.retain(|root| {
-                open.iter()
-                    .any(|region| region.bounds.intersects(&root.bounds))
-            });
-            return regions.append(&mut found);
+    fn settle_open(&mut self, mut open: Vec<Region>, regions: &mut Vec<Region>) {
+        if let Some(found) = self.decide_all(&open, QUICK_EXACT_WORK) {
+            return regions.extend(found);
         }
         let is_few = open.len() <= MOST_TRIED;
+        if is_few && self.may_zoom {
+            open.retain(|Region { bounds, .. }| {
+                let found = is_small(bounds).then(|| self.zoom(bounds)).flatten();
+                found.map(|found| regions.extend(found)).is_none()
+            });
+        }
+        if let Some(found) = self.decide_all(&open, EXACT_WORK) {
+            return regions.extend(found);
+        }
         for region in open {
             match is_few && !self.signals.is_halted() {
                 true => regions.append(&mut self.settle_one(region)),

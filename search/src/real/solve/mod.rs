@@ -3,7 +3,7 @@
 mod mirrors;
 mod worker;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use surebox_interval_core::DefaultMode;
@@ -17,7 +17,7 @@ use super::hunt::hunt;
 use super::merge::merge;
 use super::pave::Carver;
 use super::run::Run;
-use super::settle::{EXACT_WORK, Settler, decide, diagnose};
+use super::settle::{EXACT_WORK, QUICK_EXACT_WORK, Settler, decide, diagnose};
 use super::{Checkpoint, DEFAULT_EPS, Goal, Kind, Region, Report, Solver};
 use crate::driver::{Driver, Signals, lock};
 use crate::{Error, Interval, Isa, Model, Node, Technique, frontier};
@@ -31,7 +31,8 @@ pub(super) const MOST_UNDECIDED: usize = 20_000;
 const MOST_UNDECIDED_WITHOUT_BOUNDS: usize = 4000;
 const MOST_WIDE: usize = 200;
 const STALLED_WORK: u64 = 25_000_000;
-/// With this many undecided boxes, exact algebra is tried on the whole domain.
+/// With this many undecided boxes, exact algebra is tried quickly on the whole domain. It is tried in
+/// earnest with ten times as many, or once the search has stalled or cost as much.
 const MANY_UNDECIDED: usize = 100;
 
 /// What a round of the search does with a node.
@@ -56,8 +57,8 @@ struct Shared<'a> {
     phase: RwLock<Phase>,
     /// Whether the paving's size is ours to choose.
     automatic: bool,
-    /// Whether exact algebra may still be tried on the whole domain.
-    may_decide: AtomicBool,
+    /// The work for the next try of exact algebra on the whole domain, or 0 if there is to be none.
+    exact_work: AtomicU64,
     may_have_plateaus: bool,
     is_bounded: bool,
     carver: OnceLock<Carver>,
@@ -84,7 +85,16 @@ impl Shared<'_> {
     }
 
     fn should_decide(&self, findings: &Findings<'_>) -> bool {
-        findings.undecided > MANY_UNDECIDED && self.may_decide.load(Relaxed)
+        findings.undecided > MANY_UNDECIDED
+            && match self.exact_work.load(Relaxed) {
+                0 => false,
+                QUICK_EXACT_WORK => true,
+                work => {
+                    findings.undecided > 10 * MANY_UNDECIDED
+                        || self.has_stalled(findings)
+                        || self.signals.work.load(Relaxed) >= work
+                }
+            }
     }
 
     /// Adds roots from outside the threads' search. The user's callback may panic on them.
@@ -142,13 +152,15 @@ impl Shared<'_> {
             let mut left = driver.run(waiting, saver.due())?;
             let round_is_over = left.is_empty();
             let mut findings = lock(&self.findings);
-            if !state.is_paving && self.should_decide(&findings) {
-                self.may_decide.store(false, Relaxed);
-                let exactly = || decide(pruner.prover(), &self.model.domains(), EXACT_WORK);
+            while !state.is_paving && self.should_decide(&findings) {
+                let work = self.exact_work.swap(0, Relaxed);
+                let exactly = || decide(pruner.prover(), &self.model.domains(), work);
                 if let Some(roots) = self.signals.watched(exactly) {
                     findings.keep_unique();
                     self.add_all(&mut findings, roots)?;
                     left.clear();
+                } else if work < EXACT_WORK {
+                    self.exact_work.store(EXACT_WORK, Relaxed);
                 }
             }
             if !state.is_paving && self.has_stalled(&findings) {
@@ -218,7 +230,7 @@ impl Solver<'_> {
         let shared = Shared {
             model,
             // A filter may have removed solutions that algebra would bring back.
-            may_decide: (uses_algebra && self.contracted == 0).into(),
+            exact_work: (QUICK_EXACT_WORK * u64::from(uses_algebra && self.contracted == 0)).into(),
             is_bounded: model.domains().iter().all(|x| x.is_bounded()),
             may_have_plateaus: problem.may_have_plateaus(),
             problem,
