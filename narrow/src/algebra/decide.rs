@@ -29,7 +29,7 @@ pub(crate) struct Solved<'a> {
 /// The last equations whose roots were not found, so that the same attempt is not made for each box.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Failure {
-    equations: Vec<Polynomial>,
+    system: (Vec<Polynomial>, usize),
     /// The work that was not enough.
     work: u64,
 }
@@ -68,18 +68,18 @@ impl<'a> Solved<'a> {
             }
         };
         let sources = (0..domains.len()).map(source).collect::<Result<_, _>>()?;
-        let (equations, unknowns) = translator.system(numerators)?;
-        if failure.equations == equations && work <= failure.work {
+        let system = translator.system(numerators)?;
+        if failure.system == system && work <= failure.work {
             return Err(GaveUp::Budget);
         }
-        let all = Quotient::new(&equations, unknowns, budget).and_then(|x| x.real_roots(budget));
+        let all = Quotient::new(&system.0, system.1, budget).and_then(|x| x.real_roots(budget));
         let all = all.inspect_err(|&reason| {
             let work = if reason == GaveUp::Budget {
                 work
             } else {
                 u64::MAX
             };
-            *failure = Failure { equations, work };
+            *failure = Failure { system, work };
         })?;
         let mut roots = Vec::new();
         'roots: for mut root in all {

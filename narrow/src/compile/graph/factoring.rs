@@ -129,6 +129,23 @@ impl Horner<'_> {
         best.map(|(id, _)| id)
     }
 
+    /// Takes a sign and a power of two out of a sum, so that its size does not depend on the
+    /// constraint's unit.
+    fn normalize(&mut self, sum: &mut Form) -> Coefficient {
+        let sign = Coefficient::integer(if sum.orient() { -1 } else { 1 });
+        let largest = sum.terms.iter().map(|(_, x)| x.value.mag()).fold(0.0, f64::max);
+        let exponent = Some(largest.log2().floor()).filter(|x| x.abs() < 200.0);
+        let constants = &mut self.graph.constants;
+        let [scale, inverse] = [1, -1].map(|sign| {
+            let exponent = sign * exponent.unwrap_or(0.0) as i32;
+            (constants.power(Coefficient::integer(2), exponent)).expect("two is not zero")
+        });
+        for x in (sum.terms.iter_mut().map(|(_, x)| x)).chain([&mut sum.constant]) {
+            *x = constants.mul(*x, inverse);
+        }
+        constants.mul(sign, scale)
+    }
+
     fn sum(&mut self, mut terms: Vec<Term>, constant: Coefficient) -> Form {
         let mut form = Form::constant(constant);
         while let Some(factor) = self.commonest(&terms) {
@@ -136,10 +153,10 @@ impl Horner<'_> {
                 (terms.extract_if(.., |x| x.factors.contains(&factor))).collect();
             let common = take_common(&mut inner);
             let mut sum = self.sum(inner, Coefficient::ZERO);
-            let sign = Coefficient::integer(if sum.orient() { -1 } else { 1 });
+            let scale = self.normalize(&mut sum);
             let sum = self.graph.linear(sum);
             let product = self.product(common.into_iter().chain([sum]));
-            form.terms.extend(product.map(|id| (id, sign)));
+            form.terms.extend(product.map(|id| (id, scale)));
         }
         for term in terms {
             match term.whole.or_else(|| self.product(term.factors)) {
