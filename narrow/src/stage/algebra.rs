@@ -8,7 +8,9 @@ use crate::{
     Timing,
 };
 
-/// Tuning: the work of the first attempt at a Gröbner basis, and the factor by which each later one has more.
+/// Tuning: some Gröbner bases are trivial, so a glance at one comes when the search has done ten times
+/// its work. Then follows the first earnest attempt, and each later one has `GROWTH` times more work.
+const GLANCE: u64 = 100_000;
 const FIRST_BUDGET: u64 = 5_000_000;
 const GROWTH: u64 = 6;
 /// Tuning: an attempt waits until the search has done this multiple of its budget. The first is for a
@@ -118,18 +120,23 @@ impl Algebra {
             return;
         };
         let is_due = |budget: &u64| {
-            *budget <= self.allowance(PATIENCE)
+            let patience = if *budget == GLANCE {
+                [PATIENCE[0], 10.0]
+            } else {
+                PATIENCE
+            };
+            *budget <= self.allowance(patience)
                 && (are_paths_futile.load(Relaxed)
                     || *budget as f64 <= BASIS_SHARE * paths.cost() as f64)
         };
-        if let Some(budget) = next.filter(is_due) {
+        while let Some(budget) = next.filter(is_due) {
             *next = None;
             match context
                 .problem()
                 .cover(budget, &|| context.is_interrupted())
             {
                 Cover::Boxes(boxes) => _ = cover.set(boxes),
-                Cover::Unfinished => *next = Some(budget.saturating_mul(GROWTH)),
+                Cover::Unfinished => *next = Some(budget.saturating_mul(GROWTH).max(FIRST_BUDGET)),
                 _ => {}
             }
         }
@@ -143,7 +150,7 @@ impl Stage for Algebra {
 
     fn prepare(&mut self, problem: &Problem) -> bool {
         let shared = Shared {
-            budget: Some(FIRST_BUDGET).into(),
+            budget: Some(GLANCE).into(),
             ..Shared::default()
         };
         *self = Self {
