@@ -10,6 +10,7 @@ mod compile;
 mod contractor;
 mod eval;
 mod fit;
+mod groups;
 mod local;
 mod model;
 mod outer;

@@ -162,6 +162,24 @@ impl Lowered {
             .all(|item| matches!(item, Logic::Holds(row) if is_plain(*row)))
     }
 
+    /// The factored roots of the comparisons. One that has a second form is stated twice.
+    fn factored(
+        &mut self,
+        roots: &[Root],
+        comparisons: &mut Vec<Comparison>,
+        bounds: &[Interval],
+    ) -> Vec<Root> {
+        let second_forms = self.graph.second_forms(roots);
+        let mut roots = self.graph.factor(roots, bounds);
+        for (place, root) in second_forms {
+            if root.node != roots[place].node {
+                roots.push(root);
+                comparisons.push(comparisons[place]);
+            }
+        }
+        roots
+    }
+
     /// The program for narrowing, and the objective in it.
     pub(super) fn program(
         &mut self,
@@ -185,7 +203,7 @@ impl Lowered {
             roots[comparisons.len()] = self.graph.unknown();
         } else if !without.contains(&Technique::Rewriting) && !stop() {
             if self.goal.is_none() {
-                roots = self.graph.factor(&roots, &bounds);
+                roots = self.factored(&roots, &mut comparisons, &bounds);
             }
             roots = self.graph.reformulate(&roots, &bounds);
         }

@@ -2,6 +2,7 @@
 
 use super::{Comparison, Logic, Problem};
 use crate::Relation;
+use crate::groups::leader;
 
 /// Tuning: a large system has so many variables, and a sparse one has one entry in so many of its Jacobian.
 const LARGE: usize = 48;
@@ -93,13 +94,6 @@ impl Problem {
     /// For each dimension, the first dimension that a chain of constraints links it to. Each of
     /// `links` lists the variables of a constraint that is not on the tape.
     pub(crate) fn blocks<'a>(&self, links: impl Iterator<Item = &'a [usize]>) -> Vec<usize> {
-        fn leader(leaders: &mut [usize], mut slot: usize) -> usize {
-            while leaders[slot] != slot {
-                leaders[slot] = leaders[leaders[slot]];
-                slot = leaders[slot];
-            }
-            slot
-        }
         let tape = &self.program.tape;
         if self.objective.is_some() {
             return vec![0; tape.dimension_count];

@@ -1,5 +1,6 @@
 //! Parting an optimisation problem into ones that share no variable.
 
+use crate::groups::leader;
 use crate::{Constraint, Expr, Model, Op, Relation};
 
 /// Tuning: shared sums could multiply without end, so no more terms than this are taken apart.
@@ -30,14 +31,6 @@ fn variables_of(constraint: &Constraint) -> Vec<usize> {
     let mut variables = Vec::new();
     constraint.for_each(&mut |expr, _| variables.extend(expr.variables()));
     variables
-}
-
-fn leader(leaders: &mut [usize], mut variable: usize) -> usize {
-    while leaders[variable] != variable {
-        leaders[variable] = leaders[leaders[variable]];
-        variable = leaders[variable];
-    }
-    variable
 }
 
 impl Model {

@@ -275,3 +275,21 @@ fn a_search_that_is_cancelled_while_compiling_leaves_the_whole_domain() {
         (Stop::Cancelled, Some(Interval::ENTIRE))
     );
 }
+
+/// Noonburg's network. Each equation is one product, which the relaxation must not leave out.
+#[test]
+fn a_lone_product_is_relaxed() {
+    let noon = model([Interval::new(-10.0, 10.0); 5], |model, x| {
+        for (place, own) in x.iter().enumerate() {
+            let others = (0..5).filter(|&k| k != place).map(|k| x[k].powi(2));
+            model.require((own * (10 * others.sum::<Expr>() - 11)).equals(-10));
+        }
+    });
+    let report = Solver::new(&noon)
+        .threads(1)
+        .without(Technique::Algebra)
+        .solve()
+        .unwrap();
+    assert_eq!(kinds(&report), [Kind::Unique; 11]);
+    assert!(report.nodes() < 3000, "{}", report.nodes());
+}

@@ -47,6 +47,10 @@ fn planted(rng: &mut Rng) -> (Model, Vec<f64>) {
                 * rng.i32(-9..10)
         };
         let sum = (0..3).map(&mut term).sum::<Expr>() + (own / unit).powi(2);
+        // Terms with a monomial of high degree in common get a second form.
+        let (a, b) = (&x[rng.usize(..x.len())] / unit, own / unit);
+        let high = (&a * &b).powi(2) * rng.i32(-2..3) + a.powi(2) * b.powi(3);
+        let sum = if rng.u8(..8) == 0 { sum + high } else { sum };
         model.require(sum.equals(at_root(&sum)));
     }
     if rng.u8(..5) == 0 {

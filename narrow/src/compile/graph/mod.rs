@@ -334,11 +334,6 @@ impl Graph {
         self.root(form)
     }
 
-    /// The same expressions, with the common factors of their terms taken out.
-    pub(crate) fn factor(&mut self, roots: &[Root], domains: &[Interval]) -> Vec<Root> {
-        factoring::factor(self, roots, domains)
-    }
-
     /// The same expressions, in forms on which interval arithmetic overestimates less.
     pub(crate) fn reformulate(&mut self, roots: &[Root], domains: &[Interval]) -> Vec<Root> {
         let mut forms = polynomial::rewrite(self, roots, domains);

@@ -189,7 +189,9 @@ fn zero_sum(program: &Program, instruction: &Instruction, is_folded: bool) -> Op
     }
     // An equation may be in any unit.
     let sizes = || factors.iter().map(|(factor, _)| factor.mag().log2());
-    let middle = sizes().fold(f64::MIN, f64::max).midpoint(sizes().fold(f64::MAX, f64::min));
+    let middle = sizes()
+        .fold(f64::MIN, f64::max)
+        .midpoint(sizes().fold(f64::MAX, f64::min));
     let scale = (-middle.round()).exp2();
     factors.iter_mut().for_each(|(factor, _)| *factor *= scale);
     sum(constant * scale, &factors)
