@@ -17,6 +17,7 @@ const MOST_ALARMS: usize = 64;
 
 /// The cells are a result and then its operands.
 #[derive(Debug)]
+// A plain tag is quicker to dispatch on than a niche.
 #[repr(u8)]
 pub enum Step {
     Multiply([Cell; 3]),
@@ -187,12 +188,16 @@ fn zero_sum(program: &Program, instruction: &Instruction, is_folded: bool) -> Op
         true => constant -= program.allowed(instruction.result),
         false => factors.push((Interval::point(-1.0), instruction.result)),
     }
+    let as_written = sum(constant, &factors);
+    if as_written.is_some() || !is_folded {
+        return as_written;
+    }
     // An equation may be in any unit.
-    let sizes = || factors.iter().map(|(factor, _)| factor.mag().log2());
-    let middle = sizes()
-        .fold(f64::MIN, f64::max)
-        .midpoint(sizes().fold(f64::MAX, f64::min));
-    let scale = (-middle.round()).exp2();
+    let scale = factors
+        .iter()
+        .map(|(factor, _)| factor.mag())
+        .fold(1e-300, f64::max)
+        .recip();
     factors.iter_mut().for_each(|(factor, _)| *factor *= scale);
     sum(constant * scale, &factors)
 }

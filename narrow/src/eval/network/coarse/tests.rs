@@ -100,3 +100,19 @@ fn no_kernel_loses_a_point() {
         assert!(gains > 10_000, "{gains}");
     }
 }
+
+#[test]
+fn an_equation_in_any_unit_has_steps() {
+    for (unit, ratio, has_steps) in [(1e15, 3.0, true), (1e-15, 3.0, true), (1.0, 1e20, false)] {
+        let mut model = crate::Model::new();
+        let domain = surebox_interval_core::Interval::new(-9.0, 9.0);
+        let [x, y] = ["x", "y"].map(|name| model.variable(name, domain));
+        model.require((unit * (&x * &y - &x + ratio * y.powi(2))).equals(unit));
+        let problem = crate::Problem::builder(&model).build().unwrap();
+        assert_eq!(
+            super::compile(&problem.program).is_some(),
+            has_steps,
+            "{unit} {ratio}"
+        );
+    }
+}
