@@ -83,11 +83,11 @@ impl Prover {
             &rows,
             domains,
             (budget, work),
-            &mut self.failure,
+            &mut self.exact_failure,
         );
         if stop() {
             // An attempt that was cut short says nothing of the next.
-            self.failure = Failure::default();
+            self.exact_failure = Failure::default();
         }
         let mut solved = solved.ok()?;
         let mut found = Vec::new();

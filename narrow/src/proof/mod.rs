@@ -52,7 +52,7 @@ pub struct Prover {
     assumed: Vec<bool>,
     /// It is made when a parameter first leaves a box undecided.
     decider: Option<Box<quantifiers::Decider>>,
-    failure: crate::algebra::Failure,
+    exact_failure: crate::algebra::Failure,
     halt: Arc<AtomicBool>,
 }
 
@@ -64,7 +64,7 @@ impl Prover {
             equations: Equations::new(problem.clone(), isa),
             assumed: vec![false; problem.comparisons.len()],
             decider: None,
-            failure: Default::default(),
+            exact_failure: Default::default(),
             halt: Arc::default(),
             problem,
         }

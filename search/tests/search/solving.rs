@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use surebox_narrow::{Expr, Variable};
+use surebox_narrow::{Expr, Problem, Prover, Variable};
 use surebox_search::{
     Interval, Isa, Kind, Limits, Model, Region, Report, Solver, Stop, Technique, Verification,
     Verifier,
@@ -292,4 +292,16 @@ fn a_lone_product_is_relaxed() {
         .unwrap();
     assert_eq!(kinds(&report), [Kind::Unique; 11]);
     assert!(report.nodes() < 3000, "{}", report.nodes());
+}
+
+#[test]
+fn a_failed_exact_attempt_does_not_bar_a_larger_one() {
+    let tangent = model([Interval::new(-2.0, 2.0); 2], |model, [x, y]| {
+        model.require((x.powi(2) + y.powi(2)).equals(1));
+        model.require(y.equals(1 + x.powi(4)));
+    });
+    let mut prover = Prover::new(Problem::builder(&tangent).build().unwrap(), None);
+    let mut counts = (0..24).map(|bits| Some(prover.decide(&tangent.domains(), 1 << bits)?.len()));
+    assert_eq!(counts.next(), Some(None));
+    assert_eq!(counts.flatten().next(), Some(1));
 }
