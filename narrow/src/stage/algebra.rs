@@ -8,14 +8,15 @@ use crate::{
     Timing,
 };
 
-/// Tuning: some Gröbner bases are trivial, so a glance at one comes when the search has done ten times
-/// its work. Then follows the first earnest attempt, and each later one has `GROWTH` times more work.
+/// Tuning: some Gröbner bases are trivial, so the first attempt is only a glance. Then follows the first
+/// earnest one, and each later one has `GROWTH` times more work.
 const GLANCE: u64 = 100_000;
 const FIRST_BUDGET: u64 = 5_000_000;
 const GROWTH: u64 = 6;
 /// Tuning: an attempt waits until the search has done this multiple of its budget. The first is for a
 /// problem with a box that nothing else could bound, where any work up to `FIRST_BUDGET` does not wait.
 const PATIENCE: [f64; 2] = [0.05, 30.0];
+const GLANCE_PATIENCE: [f64; 2] = [PATIENCE[0], 10.0];
 /// Tuning: the same for continuation, whose cost is known beforehand.
 const PATH_PATIENCE: [f64; 2] = [0.01, 0.3];
 /// Tuning: once it is due, continuation gets this multiple of the search's work. The search goes on
@@ -121,7 +122,7 @@ impl Algebra {
         };
         let is_due = |budget: &u64| {
             let patience = if *budget == GLANCE {
-                [PATIENCE[0], 10.0]
+                GLANCE_PATIENCE
             } else {
                 PATIENCE
             };
