@@ -24,6 +24,7 @@ mod eigen;
 mod groebner;
 mod homotopy;
 mod isolation;
+mod modular;
 mod monomial;
 mod polynomial;
 mod quotient;
@@ -78,6 +79,22 @@ impl<'a> Budget<'a> {
             .ok_or(GaveUp::Budget)?;
         self.spent += work as u64;
         Ok(())
+    }
+
+    /// Runs a step that may take at most this much of the budget.
+    fn within<R>(&mut self, work: u64, step: impl FnOnce(&mut Self) -> R) -> R {
+        let kept = self.left.saturating_sub(work);
+        self.left -= kept;
+        let result = step(self);
+        self.left += kept;
+        result
+    }
+
+    /// Gives up now if this much work is expected, and is more than is left.
+    fn foresee(&self, work: f64) -> Result<(), GaveUp> {
+        (work <= self.left as f64)
+            .then_some(())
+            .ok_or(GaveUp::Budget)
     }
 }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use surebox_interval_core::Interval;
 
-use crate::groebner::{Terms, consequences};
+use crate::groebner::{Rehearsal, Terms};
 use crate::monomial::{HIGHEST_DEGREE, MOST_VARIABLES, Monomial};
 use crate::{Budget, GaveUp, Integer, Polynomial, Rational, eigen, enclose, fraction_work};
 
@@ -91,6 +91,28 @@ pub(crate) fn combine<'a, S: Scalar + 'a>(
     Ok(sum)
 }
 
+/// The monomials that none of `leading` divides, in ascending order, unless they are too many.
+fn independent(leading: &[Monomial], variables: usize) -> Result<Vec<Monomial>, GaveUp> {
+    let is_free = |monomial: &Monomial| !leading.iter().any(|x| x.divides(*monomial));
+    let (mut monomials, mut layer) = (Vec::new(), vec![Monomial::default()]);
+    layer.retain(is_free);
+    while !layer.is_empty() {
+        monomials.extend_from_slice(&layer);
+        if monomials.len() > LARGEST || layer[0].degree == HIGHEST_DEGREE {
+            return Err(GaveUp::Unsuitable);
+        }
+        let products = |x: Monomial| (0..variables).map(move |v| x.times(Monomial::variable(v)));
+        layer = layer
+            .into_iter()
+            .flat_map(products)
+            .filter(is_free)
+            .collect();
+        layer.sort_unstable();
+        layer.dedup();
+    }
+    Ok(monomials)
+}
+
 impl Quotient {
     /// Works out the consequences of equations in the variables below `variables`.
     pub fn new(
@@ -106,25 +128,12 @@ impl Quotient {
         {
             return Err(GaveUp::Unsuitable);
         }
-        let rules = consequences(equations, budget)?;
-        let is_free = |monomial: &Monomial| !rules.iter().any(|rule| rule[0].0.divides(*monomial));
-        let (mut monomials, mut layer) = (Vec::new(), vec![Monomial::default()]);
-        layer.retain(is_free);
-        while !layer.is_empty() {
-            monomials.extend_from_slice(&layer);
-            if monomials.len() > LARGEST || layer[0].degree == HIGHEST_DEGREE {
-                return Err(GaveUp::Unsuitable);
-            }
-            let products = |x: &Monomial| {
-                (0..variables)
-                    .map(Monomial::variable)
-                    .map(|v| x.times(v))
-                    .collect::<Vec<_>>()
-            };
-            layer = layer.iter().flat_map(products).filter(is_free).collect();
-            layer.sort_unstable();
-            layer.dedup();
-        }
+        let rehearsal = Rehearsal::new(equations, budget)?;
+        // Most systems that are unsuitable show it here, before any dear arithmetic.
+        independent(&rehearsal.leading, variables)?;
+        let rules = rehearsal.consequences(variables, budget)?;
+        let leading: Vec<_> = rules.iter().map(|rule| rule[0].0).collect();
+        let monomials = independent(&leading, variables)?;
         Ok(Self {
             equations: equations.to_vec(),
             variables,

@@ -10,6 +10,7 @@ use dashu_int::ops::Abs;
 use surebox_interval_core::Interval;
 
 use crate::isolation::{Bracket, isolate};
+use crate::modular::independent_powers;
 use crate::quotient::{Matrix, combine};
 use crate::univariate::{
     Dense, add_multiple, divide, gcd, product_modulo, square_free, trimmed, whole,
@@ -82,7 +83,9 @@ impl Span {
                 .collect::<Dense>()
         };
         let (mut span, mut power) = (Self::default(), unit(0, matrix.len()));
+        let degree = independent_powers(matrix.iter().map(|row| &row[..]), budget)?;
         loop {
+            let before = budget.spent();
             let (mut vector, mut meaning) =
                 (power.clone(), unit(span.rows.len(), span.rows.len() + 1));
             span.reduce(&mut vector, &mut meaning, budget)?;
@@ -94,6 +97,9 @@ impl Span {
             let scaled = |row: &Dense| row.iter().map(|x| x / &vector[pivot]).collect();
             span.rows.push((pivot, scaled(&vector), scaled(&meaning)));
             power = combine(power.iter().zip(matrix), matrix.len(), budget)?;
+            // The numbers grow, so each later power costs about as much at least.
+            let ahead = degree.saturating_sub(span.rows.len());
+            budget.foresee(ahead as f64 * (budget.spent() - before) as f64)?;
         }
     }
 }

@@ -5,7 +5,9 @@ mod homotopy;
 use std::cmp::Ordering;
 
 use fastrand::Rng;
-use surebox_algebra::{Budget, GaveUp, Polynomial, Quotient, Rational, dependent, enclose};
+use surebox_algebra::{
+    Budget, GaveUp, Integer, Polynomial, Quotient, Rational, dependent, enclose,
+};
 
 fn constant(value: impl Into<Rational>) -> Polynomial {
     Polynomial::constant(value.into())
@@ -99,6 +101,54 @@ fn it_gives_up_on_a_curve_and_at_the_end_of_its_budget() {
         (quotient(&points, u64::MAX), quotient(&points, 10)),
         (Ok(3), Err(GaveUp::Budget))
     );
+}
+
+#[test]
+fn a_curve_is_refused_before_any_dear_arithmetic() {
+    let [x, y, z] = [0, 1, 2].map(Polynomial::variable);
+    let huge = |base: u8| constant(Integer::from(base).pow(20_000));
+    let curve = [
+        &(&(&x * &x) * &huge(3)) - &(&(&y * &z) + &huge(5)),
+        &(&(&x * &y) * &huge(7)) - &(&z + &huge(11)),
+    ];
+    let budget = &mut Budget::new(100_000, &|| false);
+    assert_eq!(
+        Quotient::new(&curve, 3, budget).err(),
+        Some(GaveUp::Unsuitable)
+    );
+}
+
+#[test]
+fn an_unlucky_prime_makes_no_false_claim() {
+    // The prime of the rehearsals. Modulo it, the first system gains a root and the second loses its own.
+    let prime = constant(2_147_483_629_u32);
+    let [x, y] = [0, 1].map(Polynomial::variable);
+    let (line, one) = (&x - &y, Polynomial::one());
+    let no_root = vec![line.clone(), &line - &prime, &y - &one];
+    let one_root = vec![line.clone(), &(&line + &(&prime * &y)) - &one];
+    for (equations, count) in [(no_root, 0), (one_root, 1)] {
+        let budget = &mut Budget::new(u64::MAX, &|| false);
+        let roots = Quotient::new(&equations, 2, budget).and_then(|x| x.real_roots(budget));
+        let found = roots.map(|roots| roots.len());
+        assert!(
+            [Ok(count), Err(GaveUp::Unsuitable)].contains(&found),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn exact_roots_that_cannot_be_afforded_are_given_up_early() {
+    let [x, y] = [0, 1].map(Polynomial::variable);
+    let power = |x: &Polynomial| (1..9).fold(x.clone(), |power, _| &power * x);
+    let equations = [
+        &(&power(&x) * &constant(1009)) - &(&(&x * &y) + &(&y + &constant(997))),
+        &(&power(&y) * &constant(991)) - &(&power(&(&x + &y)) + &(&x + &constant(983))),
+    ];
+    let quotient = Quotient::new(&equations, 2, &mut Budget::new(u64::MAX, &|| false)).unwrap();
+    let budget = &mut Budget::new(200_000_000, &|| false);
+    assert_eq!(quotient.real_roots(budget).err(), Some(GaveUp::Budget));
+    assert!(budget.spent() < 100_000_000, "{}", budget.spent());
 }
 
 #[test]
