@@ -1,7 +1,8 @@
-//! Runs a tree search on rayon. Each task works through its own frontier, and hands a node to a
-//! new task, for an idle thread to steal, whenever there are fewer tasks than threads.
+//! Runs a tree search on rayon. Each task works through its own frontier, and then takes nodes from
+//! the others'. It ends if they have none, and whoever next has some to spare starts a new task.
 
 mod signals;
+mod stocks;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -15,6 +16,7 @@ use surebox_propagate::Domain;
 
 use signals::bytes_of;
 pub(crate) use signals::{Signals, lock};
+use stocks::{SharedStock, Stocks};
 
 use crate::control::Control;
 use crate::{Error, Frontier, Node, Progress};
@@ -44,14 +46,13 @@ type Nodes<E> = Vec<Node<<E as Explorer>::Domain>>;
 pub(crate) struct Driver<'a, E: Explorer> {
     control: &'a Control<'a, E::Domain>,
     signals: &'a Signals,
-    frontier: Box<dyn Frontier<E::Domain>>,
+    stocks: Stocks<E::Domain>,
     prototype: E,
     /// The explorers that no task is using.
     spare: Mutex<Vec<E>>,
     threads: OnceLock<usize>,
     pool: OnceLock<ThreadPool>,
     tasks: AtomicUsize,
-    left: Mutex<Nodes<E>>,
     /// The priority of the node that each thread last took.
     priorities: Mutex<Vec<f64>>,
 }
@@ -97,7 +98,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         prototype: E,
     ) -> Self {
         Self {
-            frontier: control.frontier.clone().unwrap_or(frontier),
+            stocks: Stocks::new(control.frontier.clone().unwrap_or(frontier)),
             control,
             signals,
             prototype,
@@ -105,7 +106,6 @@ impl<'a, E: Explorer> Driver<'a, E> {
             threads: OnceLock::new(),
             pool: OnceLock::new(),
             tasks: AtomicUsize::new(0),
-            left: Mutex::default(),
             priorities: Mutex::default(),
         }
     }
@@ -150,14 +150,18 @@ impl<'a, E: Explorer> Driver<'a, E> {
                 let spawned = std::thread::Builder::new().spawn_scoped(scope, watch);
                 spawned.map_err(|error| Error::Threads(error.to_string()))?;
             }
-            self.task(nodes, None);
-            if signals.is_paused() || lock(&self.left).is_empty() {
+            let Some(stock) = signals.guarded(|| self.stocks.begin(nodes)) else {
+                return Ok(());
+            };
+            self.task(Some(stock.clone()), None);
+            if signals.is_paused() || lock(&stock).len() == 0 {
                 return Ok(());
             }
-            self.explore_on_threads()
+            self.explore_on_threads(stock)
         })?;
+        let left = signals.guarded(|| self.stocks.drain());
         signals.check()?;
-        Ok(std::mem::take(&mut lock(&self.left)))
+        Ok(left.unwrap_or_default())
     }
 
     fn watch(&self, wait: impl Fn() -> bool, pause_at: Option<Instant>) {
@@ -187,7 +191,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         }
     }
 
-    fn explore_on_threads(&self) -> Result<(), Error> {
+    fn explore_on_threads(&self, stock: SharedStock<E::Domain>) -> Result<(), Error> {
         if self.pool.get().is_none() {
             let pool = ThreadPoolBuilder::new()
                 .num_threads(self.threads())
@@ -196,25 +200,22 @@ impl<'a, E: Explorer> Driver<'a, E> {
             let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
             self.pool.get_or_init(|| pool);
         }
-        let nodes = std::mem::take(&mut *lock(&self.left));
         self.tasks.store(1, Relaxed);
         self.pool
             .wait()
-            .scope(|scope| self.task(nodes, Some(scope)));
+            .scope(|scope| self.task(Some(stock), Some(scope)));
         Ok(())
     }
 
-    /// Works through `nodes`. With no scope, it puts them down when threads would pay.
-    fn task<'s>(&'s self, nodes: Nodes<E>, scope: Option<&Scope<'s>>) {
+    /// Works through a stock, or a share of another's. With no scope, it stops when threads would pay.
+    fn task<'s>(&'s self, stock: Option<SharedStock<E::Domain>>, scope: Option<&Scope<'s>>) {
         self.signals.guarded(|| {
+            let Some(stock) = stock.or_else(|| self.stocks.take_share(None)) else {
+                return;
+            };
             let spare = lock(&self.spare).pop();
             let mut explorer = spare.unwrap_or_else(|| self.prototype.clone());
-            let mut frontier = self.frontier.clone();
-            let count = nodes.len();
-            nodes.into_iter().for_each(|node| frontier.push(node));
-            self.work_through(&mut explorer, &mut *frontier, count, scope);
-            let left: Nodes<E> = std::iter::from_fn(|| frontier.pop()).collect();
-            lock(&self.left).extend(left.into_iter().rev());
+            self.work_through(&mut explorer, stock, scope);
             lock(&self.spare).push(explorer);
         });
         self.note_priority(f64::INFINITY);
@@ -223,34 +224,44 @@ impl<'a, E: Explorer> Driver<'a, E> {
         }
     }
 
+    /// Starts a task for each idle thread, but no more than there are nodes to spare.
+    fn start_tasks<'s>(&'s self, spare: usize, scope: &Scope<'s>) {
+        for _ in 0..spare.min(self.threads().saturating_sub(self.tasks.load(Relaxed))) {
+            self.tasks.fetch_add(1, Relaxed);
+            scope.spawn(move |scope| self.task(None, Some(scope)));
+        }
+    }
+
     fn work_through<'s>(
         &'s self,
         explorer: &mut E,
-        frontier: &mut dyn Frontier<E::Domain>,
-        mut count: usize,
+        mut stock: SharedStock<E::Domain>,
         scope: Option<&Scope<'s>>,
     ) {
         let (signals, mut tally, mut children) = (self.signals, Tally::default(), Vec::new());
         let mut priority = f64::NEG_INFINITY;
         while !signals.is_paused() {
+            let mut pending = lock(&stock);
+            let spare = pending.len().saturating_sub(1);
             match scope {
-                None if count > 1
+                Some(scope) => self.start_tasks(spare, scope),
+                None if spare > 0
                     && signals.work.load(Relaxed) >= WARM_UP
                     && self.threads() > 1 =>
                 {
                     break;
                 }
-                Some(scope) if count > 1 && self.tasks.load(Relaxed) < self.threads() => {
-                    let given: Nodes<E> = (0..(count / 64).max(1))
-                        .map_while(|_| frontier.steal())
-                        .collect();
-                    count -= given.len();
-                    self.tasks.fetch_add(1, Relaxed);
-                    scope.spawn(move |scope| self.task(given, Some(scope)));
-                }
-                _ => {}
+                None => {}
             }
-            let Some(node) = frontier.pop() else { break };
+            let next = pending.pop();
+            drop(pending);
+            let Some(node) = next else {
+                let Some(share) = self.stocks.take_share(Some(&stock)) else {
+                    break;
+                };
+                stock = share;
+                continue;
+            };
             let depth = node.depth;
             if !node.guide.is_plunge {
                 priority = node.priority;
@@ -258,11 +269,12 @@ impl<'a, E: Explorer> Driver<'a, E> {
             tally.count(&node, -1);
             // A frontier or an observer is the user's code, and may have changed the mode.
             let work = DefaultMode::run(|| explorer.explore(node, &mut children));
-            count = count.saturating_sub(1) + children.len();
+            let mut pending = lock(&stock);
             for child in children.drain(..).rev() {
                 tally.count(&child, 1);
-                frontier.push(child);
+                pending.push(child);
             }
+            drop(pending);
             if let Some(observe) = &self.control.on_node {
                 observe(depth, work);
             }
@@ -288,5 +300,63 @@ impl<'a, E: Explorer> Driver<'a, E> {
             priorities.resize(length, f64::INFINITY);
             priorities[thread] = priority;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Condvar;
+
+    use super::*;
+    use crate::frontier;
+
+    const SIBLINGS: u32 = 6;
+
+    /// The root's first child ends only once its siblings have been explored.
+    #[derive(Clone)]
+    struct Waiter<'a>(&'a (Mutex<u32>, Condvar));
+
+    impl Explorer for Waiter<'_> {
+        type Domain = Interval;
+
+        fn explore(&mut self, node: Node<Interval>, children: &mut Vec<Node<Interval>>) -> u64 {
+            let (explored, changed) = self.0;
+            match node.depth {
+                0 => children.extend((1..=1 + SIBLINGS).map(|k| Node::new(Vec::new(), k, 0.0))),
+                1 => {
+                    let patience = Duration::from_secs(60);
+                    let waited =
+                        changed.wait_timeout_while(lock(explored), patience, |x| *x < SIBLINGS);
+                    assert!(!waited.unwrap().1.timed_out(), "a thread stayed idle");
+                }
+                _ => {
+                    *lock(explored) += 1;
+                    changed.notify_all();
+                }
+            }
+            WARM_UP
+        }
+    }
+
+    #[test]
+    fn an_idle_thread_does_not_wait_for_another_to_finish_its_node() {
+        let control = Control {
+            threads: 2,
+            ..Control::default()
+        };
+        let (signals, explored) = (Signals::new(control.limits.clone()), Default::default());
+        let driver = Driver::new(
+            &control,
+            &signals,
+            frontier::depth_first(),
+            Waiter(&explored),
+        );
+        assert!(
+            driver
+                .run(vec![Node::root(Vec::new())], None)
+                .unwrap()
+                .is_empty()
+        );
+        assert_eq!(signals.nodes.load(Relaxed), u64::from(2 + SIBLINGS));
     }
 }
