@@ -17,11 +17,14 @@ const GROWTH: u64 = 6;
 /// problem with a box that nothing else could bound, where any work up to `FIRST_BUDGET` does not wait.
 const PATIENCE: [f64; 2] = [0.05, 30.0];
 const GLANCE_PATIENCE: [f64; 2] = [PATIENCE[0], 10.0];
+/// Tuning: up to this budget, an attempt is also earned by what other threads search during an earlier one.
+/// Without a bound, each attempt would earn the next, and its thread would never search again.
+const EAGER_BUDGET: u64 = 200_000_000;
 /// Tuning: the same for continuation, whose cost is known beforehand.
-const PATH_PATIENCE: [f64; 2] = [0.01, 0.3];
+const PATH_PATIENCE: [f64; 2] = [0.01, 0.22];
 /// Tuning: once it is due, continuation gets this multiple of the search's work. The search goes on
-/// meanwhile, so that each of its threads comes by to take turns.
-const PATH_SHARE: u64 = 30;
+/// meanwhile, so that each of its threads comes by to take turns, and so that one that was about to end can.
+const PATH_SHARE: [u64; 2] = [30, 6];
 /// Tuning: what continuation may cost when a far box would otherwise stay undecided.
 const LAST_BUDGET: u64 = 2_000_000_000;
 /// Tuning: a Gröbner basis is not tried with more than this share of what continuation would cost.
@@ -36,6 +39,8 @@ struct Shared {
     are_paths_futile: AtomicBool,
     /// The work of the search, on all threads.
     searched: AtomicU64,
+    /// The part of it that was done while no thread tried a Gröbner basis.
+    searched_between: AtomicU64,
     /// The cost up to which continuation is due.
     allowed: AtomicU64,
     /// The next Gröbner basis's budget, unless there is none to find. One thread at a time tries.
@@ -64,10 +69,9 @@ impl std::fmt::Debug for Algebra {
 }
 
 impl Algebra {
-    /// The most that a method with such patience may cost by now.
-    fn allowance(&self, patience: [f64; 2]) -> u64 {
-        let work = self.shared.searched.load(Relaxed);
-        let earned = work as f64 / patience[usize::from(!self.was_unbounded)];
+    /// The most that a method with such patience may cost after so much search.
+    fn allowance(&self, patience: [f64; 2], searched: &AtomicU64) -> u64 {
+        let earned = searched.load(Relaxed) as f64 / patience[usize::from(!self.was_unbounded)];
         (earned as u64).max(if self.was_unbounded { FIRST_BUDGET } else { 0 })
     }
 
@@ -78,7 +82,7 @@ impl Algebra {
         let is_far = self.was_unbounded && context.variables().iter().any(|x| x.width() > 1.0);
         let is_urgent = is_far && context.is_last_chance();
         let own = self
-            .allowance(PATH_PATIENCE)
+            .allowance(PATH_PATIENCE, &shared.searched)
             .max(LAST_BUDGET * u64::from(is_urgent));
         let (allowed, mut total) = (shared.allowed.fetch_max(own, Relaxed).max(own), 0);
         // An unbounded box has a first turn that is long enough for most small systems.
@@ -87,6 +91,7 @@ impl Algebra {
         } else {
             0
         };
+        let share = PATH_SHARE[usize::from(!self.was_unbounded)];
         let paid = self.paid.get_or_insert(now);
         while (*paid <= now || is_urgent) && !context.is_interrupted() {
             let is_due = paths.cost() <= allowed;
@@ -98,7 +103,7 @@ impl Algebra {
                 *paid = now;
                 break;
             }
-            *paid += work.saturating_sub(free) / PATH_SHARE;
+            *paid += work.saturating_sub(free) / share;
             (total, free) = (total + work, free.saturating_sub(work));
         }
         match (total > 0 || is_urgent).then(|| paths.cover()) {
@@ -109,34 +114,30 @@ impl Algebra {
         total
     }
 
-    fn try_basis(&self, context: &BoxContext<'_>) {
-        let Shared {
-            cover,
-            paths,
-            are_paths_futile,
-            budget,
-            ..
-        } = &*self.shared;
-        let Ok(mut next) = budget.try_lock() else {
+    fn is_basis_due(&self, budget: u64) -> bool {
+        let shared = &*self.shared;
+        let (patience, searched) = match budget {
+            GLANCE => (GLANCE_PATIENCE, &shared.searched),
+            ..=EAGER_BUDGET => (PATIENCE, &shared.searched),
+            _ => (PATIENCE, &shared.searched_between),
+        };
+        budget <= self.allowance(patience, searched)
+            && (shared.are_paths_futile.load(Relaxed)
+                || budget as f64 <= BASIS_SHARE * shared.paths.cost() as f64)
+    }
+
+    fn try_basis(&self, context: &BoxContext<'_>, new_work: u64) {
+        let Ok(mut next) = self.shared.budget.try_lock() else {
             return;
         };
-        let is_due = |budget: &u64| {
-            let patience = if *budget == GLANCE {
-                GLANCE_PATIENCE
-            } else {
-                PATIENCE
-            };
-            *budget <= self.allowance(patience)
-                && (are_paths_futile.load(Relaxed)
-                    || *budget as f64 <= BASIS_SHARE * paths.cost() as f64)
-        };
-        while let Some(budget) = next.filter(is_due) {
+        self.shared.searched_between.fetch_add(new_work, Relaxed);
+        while let Some(budget) = next.filter(|&budget| self.is_basis_due(budget)) {
             *next = None;
             match context
                 .problem()
                 .cover(budget, &|| context.is_interrupted())
             {
-                Cover::Boxes(boxes) => _ = cover.set(boxes),
+                Cover::Boxes(boxes) => _ = self.shared.cover.set(boxes),
                 Cover::Unfinished => *next = Some(budget.saturating_mul(GROWTH).max(FIRST_BUDGET)),
                 _ => {}
             }
@@ -178,7 +179,7 @@ impl Stage for Algebra {
                 self.follow_paths(context)
             };
             if self.shared.cover.get().is_none() {
-                self.try_basis(context);
+                self.try_basis(context, new);
             }
             context.spend(work);
         }
@@ -207,5 +208,24 @@ impl Stage for Algebra {
         } else {
             Effect::Ran
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn searching_during_an_attempt_does_not_earn_ever_longer_ones() {
+        let stage = Algebra {
+            was_unbounded: true,
+            ..Algebra::default()
+        };
+        stage.shared.are_paths_futile.store(true, Relaxed);
+        stage.shared.searched.store(100 * EAGER_BUDGET, Relaxed);
+        assert!(stage.is_basis_due(EAGER_BUDGET));
+        assert!(!stage.is_basis_due(GROWTH * EAGER_BUDGET));
+        stage.shared.searched_between.store(EAGER_BUDGET, Relaxed);
+        assert!(stage.is_basis_due(GROWTH * EAGER_BUDGET));
     }
 }

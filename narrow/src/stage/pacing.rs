@@ -1,5 +1,12 @@
 //! Decides how often a costly stage runs, from the information it gains for its work.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::Timing;
+
+/// Tuning: what a stage is taken to save before its first call.
+const FIRST_SAVING: f64 = 0.5;
 /// Tuning: the weight of the latest call in a record.
 const RECENCY: f64 = 0.1;
 /// Tuning: the share of the work that a stage gets even when it saves nothing.
@@ -32,11 +39,32 @@ impl Recent {
     }
 }
 
+/// The recent mean of a series, which its clones may have in common.
+#[derive(Clone, Debug)]
+enum Rate {
+    Own(Recent),
+    /// The bits of the mean. If two threads add at once, one value is lost, which does no harm.
+    Common(Arc<AtomicU64>),
+}
+
+impl Rate {
+    fn add(&mut self, value: f64) -> f64 {
+        match self {
+            Self::Own(recent) => recent.add(value),
+            Self::Common(bits) => {
+                let mean = Recent::starting_at(f64::from_bits(bits.load(Relaxed))).add(value);
+                bits.store(mean.to_bits(), Relaxed);
+                mean
+            }
+        }
+    }
+}
+
 /// One stage's recent record.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Ledger {
     /// The share of the remaining search that a call saves.
-    saving: Recent,
+    saving: Rate,
     guided_saving: Recent,
     work: Recent,
     /// The total work at which it is next due.
@@ -45,9 +73,13 @@ pub(super) struct Ledger {
 
 impl Ledger {
     /// A ledger that is first due after this much work.
-    pub(super) fn after(due: u64) -> Self {
+    pub(super) fn after(due: u64, timing: Timing) -> Self {
         Self {
-            saving: Recent::starting_at(0.5),
+            // Learning that the reserve does not pay is too dear for each thread to do again.
+            saving: match timing {
+                Timing::Reserve => Rate::Common(Arc::new(FIRST_SAVING.to_bits().into())),
+                _ => Rate::Own(Recent::starting_at(FIRST_SAVING)),
+            },
             guided_saving: Recent::starting_at(0.0),
             work: Recent::default(),
             due,
@@ -84,5 +116,23 @@ impl Ledger {
 
     fn wait(&mut self, work: u64, share: f64, total_work: u64) {
         self.due = total_work.saturating_add((work as f64 / share) as u64);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clones_learn_from_each_other_only_for_the_reserve() {
+        for (timing, is_still_eager) in [(Timing::Reserve, false), (Timing::EachRound, true)] {
+            let mut first = Ledger::after(0, timing);
+            let mut second = first.clone();
+            let fail =
+                |ledger: &mut Ledger| ledger.record(0.0, 1000, 1000, Recent::starting_at(10.0));
+            (0..20).for_each(|_| fail(&mut first));
+            fail(&mut second);
+            assert_eq!(second.is_due(1000), is_still_eager, "{timing:?}");
+        }
     }
 }

@@ -103,7 +103,7 @@ impl PrunerBuilder {
             let delay =
                 DefaultMode::run(|| stage.prepare(&problem).then(|| stage.delay(&problem)))?;
             Some(Paced {
-                ledger: Ledger::after(delay),
+                ledger: Ledger::after(delay, stage.timing()),
                 delay,
                 timing: stage.timing(),
                 has_gained: false,
@@ -163,7 +163,7 @@ struct Paced {
 }
 
 /// One thread's pipeline, which narrows one box at a time. With a [`Prover`], it is all that a search
-/// needs.
+/// needs. Its clones share what they learn of the [reserve](Timing::Reserve)'s worth.
 ///
 /// ```
 /// use surebox_narrow::{Interval, Isolation, Model, Problem, Pruner};
