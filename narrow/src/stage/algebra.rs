@@ -37,6 +37,8 @@ struct Shared {
     cover: OnceLock<Vec<Vec<Interval>>>,
     paths: Continuation,
     are_paths_futile: AtomicBool,
+    /// Whether a box waits for continuation, so that all threads put it before the search.
+    are_paths_awaited: AtomicBool,
     /// The work of the search, on all threads.
     searched: AtomicU64,
     /// The part of it that was done while no thread tried a Gröbner basis.
@@ -93,8 +95,12 @@ impl Algebra {
         };
         let share = PATH_SHARE[usize::from(!self.was_unbounded)];
         let paid = self.paid.get_or_insert(now);
-        while (*paid <= now || is_urgent) && !context.is_interrupted() {
+        let is_awaited = || shared.are_paths_awaited.load(Relaxed);
+        while (*paid <= now || is_urgent || is_awaited()) && !context.is_interrupted() {
             let is_due = paths.cost() <= allowed;
+            if is_urgent {
+                shared.are_paths_awaited.store(is_due, Relaxed);
+            }
             let work = if is_due { paths.advance(context) } else { 0 };
             if work == 0 && is_urgent && is_due && matches!(paths.cover(), Cover::Unfinished) {
                 // Other threads have the last turns.

@@ -97,6 +97,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
         frontier: Box<dyn Frontier<E::Domain>>,
         prototype: E,
     ) -> Self {
+        signals.is_warming_up.store(control.threads != 1, Relaxed);
         Self {
             stocks: Stocks::new(control.frontier.clone().unwrap_or(frontier)),
             control,
@@ -224,6 +225,13 @@ impl<'a, E: Explorer> Driver<'a, E> {
         }
     }
 
+    fn would_threads_pay(&self) -> bool {
+        if self.signals.work.load(Relaxed) >= WARM_UP {
+            self.signals.end_warm_up();
+        }
+        !self.signals.is_warming_up.load(Relaxed) && self.threads() > 1
+    }
+
     /// Starts a task for each idle thread, but no more than there are nodes to spare.
     fn start_tasks<'s>(&'s self, spare: usize, scope: &Scope<'s>) {
         for _ in 0..spare.min(self.threads().saturating_sub(self.tasks.load(Relaxed))) {
@@ -245,12 +253,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
             let spare = pending.len().saturating_sub(1);
             match scope {
                 Some(scope) => self.start_tasks(spare, scope),
-                None if spare > 0
-                    && signals.work.load(Relaxed) >= WARM_UP
-                    && self.threads() > 1 =>
-                {
-                    break;
-                }
+                None if spare > 0 && self.would_threads_pay() => break,
                 None => {}
             }
             let next = pending.pop();

@@ -28,6 +28,8 @@ pub(crate) struct Signals {
     pub(crate) halt: Arc<AtomicBool>,
     /// Asks every thread to put its nodes down, once it has finished the one in hand.
     pub(crate) paused: AtomicBool,
+    /// Whether the search is allowed threads that it has not yet thought worth starting.
+    pub(super) is_warming_up: AtomicBool,
     stop: OnceLock<Stop>,
     panic: OnceLock<String>,
     pub(crate) limits: Limits,
@@ -46,6 +48,7 @@ impl Signals {
         Self {
             halt: Arc::default(),
             paused: AtomicBool::new(false),
+            is_warming_up: AtomicBool::new(false),
             stop: OnceLock::new(),
             panic: OnceLock::new(),
             limits,
@@ -69,6 +72,11 @@ impl Signals {
 
     pub(crate) fn pause(&self) {
         self.paused.store(true, Relaxed);
+    }
+
+    /// Asks for the threads to start after this node, and tells whether any were still held back.
+    pub(crate) fn end_warm_up(&self) -> bool {
+        self.is_warming_up.swap(false, Relaxed)
     }
 
     pub(crate) fn stop(&self, reason: Stop) {

@@ -96,7 +96,14 @@ impl Worker<'_, '_> {
             Purpose::Isolate,
             children,
         )? {
-            self.finish(node, false, children)?;
+            let is_far =
+                !self.shared.is_bounded && !self.brancher.widths.is_tiny(self.pruner.variables());
+            // The last look at a far box may run all of continuation, in which other threads should join.
+            if is_far && self.shared.signals.end_warm_up() {
+                children.push(node.clone());
+            } else {
+                self.finish(node, false, children)?;
+            }
         }
         Ok(())
     }
