@@ -17,9 +17,6 @@ const GROWTH: u64 = 6;
 /// problem with a box that nothing else could bound, where any work up to `FIRST_BUDGET` does not wait.
 const PATIENCE: [f64; 2] = [0.05, 30.0];
 const GLANCE_PATIENCE: [f64; 2] = [PATIENCE[0], 10.0];
-/// Tuning: up to this budget, an attempt is also earned by what other threads search during an earlier one.
-/// Without a bound, each attempt would earn the next, and its thread would never search again.
-const EAGER_BUDGET: u64 = 200_000_000;
 /// Tuning: the same for continuation, whose cost is known beforehand.
 const PATH_PATIENCE: [f64; 2] = [0.01, 0.22];
 /// Tuning: once it is due, continuation gets this multiple of the search's work. The search goes on
@@ -27,6 +24,9 @@ const PATH_PATIENCE: [f64; 2] = [0.01, 0.22];
 const PATH_SHARE: [u64; 2] = [30, 6];
 /// Tuning: what continuation may cost when a far box would otherwise stay undecided.
 const LAST_BUDGET: u64 = 2_000_000_000;
+/// Tuning: up to this budget, a Gröbner basis is also earned by what other threads search during an earlier one.
+/// Without a bound, each attempt would earn the next, and its thread would never search again.
+const EAGER_BUDGET: u64 = 200_000_000;
 /// Tuning: a Gröbner basis is not tried with more than this share of what continuation would cost.
 const BASIS_SHARE: f64 = 0.2;
 /// Tuning: a box of this relative width is about one root.

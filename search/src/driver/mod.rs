@@ -262,7 +262,7 @@ impl<'a, E: Explorer> Driver<'a, E> {
                 let Some(share) = self.stocks.take_share(Some(&stock)) else {
                     break;
                 };
-                stock = share;
+                (stock, priority) = (share, f64::NEG_INFINITY);
                 continue;
             };
             let depth = node.depth;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use surebox_narrow::{BoxContext, Effect, Expr, Inconsistent, Stage, Timing};
 use surebox_propagate::{Context, Contractor};
-use surebox_search::{Interval, Kind, Model, Pipeline, Solver};
+use surebox_search::{Interval, Kind, Limits, Model, Pipeline, Solver};
 
 type Body = dyn Fn(&mut BoxContext<'_>) -> Result<Effect, Inconsistent> + Send + Sync;
 
@@ -145,4 +145,29 @@ fn a_filter_costs_only_the_shortcuts_on_its_own_variables() {
         .pipeline(pipeline.push(seen))
         .contractor(filter);
     assert_eq!(solver.optimize().unwrap().nodes(), 1);
+}
+
+#[test]
+fn the_threads_have_started_before_the_last_look_at_a_far_box() {
+    let mut model = Model::new();
+    let [x, y] = ["x", "y"].map(|name| model.variable(name, Interval::ENTIRE));
+    model.require((&x * &y).equals(1));
+    model.require((x.exp() - (&x * 2).exp() + (&x * 3).exp() - y.sin()).equals(0));
+    let (caller, looks) = (
+        std::thread::current().id(),
+        Arc::new([0, 0].map(AtomicU64::new)),
+    );
+    let counts = looks.clone();
+    let count = move |context: &mut BoxContext<'_>| {
+        let is_far =
+            context.is_last_chance() && context.variables().iter().any(|x| x.width() > 1.0);
+        let is_alone = std::thread::current().id() == caller;
+        counts[usize::from(is_alone)].fetch_add(is_far.into(), Relaxed);
+        Ok(Effect::Ran)
+    };
+    let pipeline = Pipeline::empty().push(Custom(Timing::Always, Arc::new(count)));
+    let solver = Solver::new(&model).pipeline(pipeline).threads(2);
+    solver.limits(Limits::default().nodes(500)).solve().unwrap();
+    let [on_threads, alone] = [0, 1].map(|place| looks[place].load(Relaxed));
+    assert!(on_threads > 0 && alone == 0, "{on_threads}, {alone}");
 }
