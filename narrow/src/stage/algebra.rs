@@ -18,7 +18,7 @@ const GROWTH: u64 = 6;
 const PATIENCE: [f64; 2] = [0.05, 30.0];
 const GLANCE_PATIENCE: [f64; 2] = [PATIENCE[0], 10.0];
 /// Tuning: the same for continuation, whose cost is known beforehand.
-const PATH_PATIENCE: [f64; 2] = [0.01, 0.22];
+const PATH_PATIENCE: [f64; 2] = [0.01, 0.3];
 /// Tuning: once it is due, continuation gets this multiple of the search's work. The search goes on
 /// meanwhile, so that each of its threads comes by to take turns, and so that one that was about to end can.
 const PATH_SHARE: [u64; 2] = [30, 6];
